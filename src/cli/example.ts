@@ -1,0 +1,38 @@
+import { readFile } from 'node:fs/promises';
+import { fileURLToPath } from 'node:url';
+import type { Definition, Descriptor, Graftwork, Session } from '../index.js';
+import { readJsonFile } from './files.js';
+
+interface Catalogue {
+  icons: (Descriptor & { files: string[] })[];
+  resources: (Descriptor & { mediaType: string; file: string })[];
+  definitions: Definition[];
+}
+
+export function exampleFile(name: string): string {
+  return fileURLToPath(new URL(`../../examples/hospital/${name}`, import.meta.url));
+}
+
+/** Releases the example's icons, resources and definitions as one revision. */
+export async function releaseCatalogue(app: Graftwork, session: Session): Promise<Catalogue> {
+  const catalogue = (await readJsonFile(exampleFile('catalogue.json'))) as Catalogue;
+  const { branch } = await app.revisions.createBranch(session, 'The hospital catalogue');
+  for (const { files, ...icon } of catalogue.icons) {
+    await app.icons.storeDevelopmentIconDescriptor(session, icon, branch);
+    for (const file of files)
+      await app.icons.addDevelopmentIcon(session, icon.id, await readFile(exampleFile(file)), branch);
+  }
+  for (const { file, ...resource } of catalogue.resources) {
+    await app.resources.storeDevelopmentResourceDescriptor(
+      session,
+      resource,
+      await readFile(exampleFile(file)),
+      branch,
+    );
+  }
+  for (const definition of catalogue.definitions) {
+    await app.activities.storeDevelopmentDefinition(session, definition, branch);
+  }
+  await app.revisions.releaseBranch(session, branch);
+  return catalogue;
+}

@@ -1,0 +1,123 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { inject, injectable } from 'inversify';
+import type { Session } from '../domain/access/session.js';
+import type { EventMetadata } from '../domain/aggregate.js';
+import { isoTime, type Clock } from '../domain/clock.js';
+import { canonical } from '../domain/json.js';
+import type { Limits } from '../domain/limits.js';
+import { feel } from '../formats/feel.js';
+import { Catalogue } from '../messages/catalogue.js';
+import { InFlight } from '../messages/in-flight.js';
+import type { ResultOf } from '../messages/message.js';
+import { name, optional } from '../messages/rules.js';
+import { Is, readShape, type Shape } from '../messages/shape.js';
+import { Aggregates } from '../store/aggregates.js';
+import { Blobs } from '../store/blobs.js';
+import { CLOCK, LIMITS, NEW_ID } from '../store/tokens.js';
+import type { AnyCommand, CommandContext } from './command.js';
+
+export const COMMANDS = Symbol('Commands');
+
+export class DispatchOptions {
+  /** A repeat under the same key returns the first result and appends nothing. */
+  @Is(optional(name)) idempotencyKey?: string;
+}
+
+export interface Receipt<Result> {
+  result: Result;
+  /** The place in the log that holds the command's effect. */
+  position: number;
+}
+
+export interface Commands {
+  dispatch<C extends AnyCommand>(
+    session: Session,
+    command: C,
+    options?: DispatchOptions,
+  ): Promise<ResultOf<C>>;
+  /** Like `dispatch`, with the position in the log besides the result. */
+  send<C extends AnyCommand>(
+    session: Session,
+    command: C,
+    options?: DispatchOptions,
+  ): Promise<Receipt<ResultOf<C>>>;
+}
+
+function sha256(content: string | Uint8Array): string {
+  return createHash('sha256').update(content).digest('hex');
+}
+
+function payloadHash(command: string, fields: object, streamed: unknown): string {
+  const parts = Object.entries(fields).map(([field, value]: [string, unknown]): [string, unknown] => {
+    const isStream = value instanceof Object && Symbol.asyncIterator in value;
+    if (value instanceof Uint8Array || isStream) return [field, streamed ?? sha256(value as Uint8Array)];
+    return [field, value];
+  });
+  return sha256(canonical([command, Object.fromEntries(parts)]));
+}
+
+/** A UUID of version 8, the one for custom schemes. */
+function derivedId(agent: string, key: string): string {
+  return sha256(canonical([agent, key])).replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');
+}
+
+@injectable()
+export class CommandBus implements Commands {
+  readonly catalogue: Catalogue<CommandContext>;
+  readonly inFlight = new InFlight();
+
+  constructor(
+    @inject(COMMANDS) commands: Shape[],
+    @inject(Aggregates) private readonly aggregates: Aggregates,
+    @inject(Blobs) private readonly blobs: Blobs,
+    @inject(CLOCK) private readonly clock: Clock,
+    @inject(LIMITS) private readonly limits: Limits,
+    @inject(NEW_ID) private readonly newId: () => string,
+  ) {
+    this.catalogue = new Catalogue('command', commands);
+  }
+
+  async dispatch<C extends AnyCommand>(session: Session, command: C, options?: DispatchOptions) {
+    return (await this.send(session, command, options)).result;
+  }
+
+  send<C extends AnyCommand>(
+    session: Session,
+    command: C,
+    options?: DispatchOptions,
+  ): Promise<Receipt<ResultOf<C>>> {
+    return this.inFlight.run(async () => {
+      const { entry, fields } = this.catalogue.admit(session, command);
+      const key = options && readShape(DispatchOptions, options, 'dispatch options').idempotencyKey;
+      const commandId = randomUUID();
+      let position = 0;
+      const result = await entry.handler(fields, {
+        session,
+        conditions: feel,
+        limits: this.limits,
+        blobs: this.blobs,
+        aggregates: this.aggregates,
+        newStreamId: () => (key === undefined ? this.newId() : derivedId(session.agent, key)),
+        rehearse: async (aggregate, decide) => {
+          if (key !== undefined && (await this.aggregates.knowsKey(aggregate, session.agent, key))) return;
+          decide(await this.aggregates.read(aggregate));
+        },
+        execute: async (aggregate, decide, streamed) => {
+          const idempotency =
+            key === undefined ? undefined : { key, payloadHash: payloadHash(entry.name, fields, streamed) };
+          const metadata = (): EventMetadata => ({
+            at: isoTime(this.clock.now()),
+            agent: session.agent,
+            agentPosition: session.position,
+            commandId,
+            idempotency,
+          });
+          const executed = await this.aggregates.execute(aggregate, metadata, decide);
+          position = Math.max(position, executed.position);
+          return executed;
+        },
+      });
+      return { result: result as ResultOf<C>, position };
+    });
+  }
+}

@@ -1,0 +1,58 @@
+import type { Session } from '../domain/access/session.js';
+import type { Aggregate } from '../domain/aggregate.js';
+import { present } from '../domain/errors.js';
+import type { GraftworkEvent } from '../domain/events.js';
+import type { Limits } from '../domain/limits.js';
+import type { ConditionLanguage } from '../domain/process/model.js';
+import { attachHandler } from '../messages/catalogue.js';
+import { Message, type ResultOf } from '../messages/message.js';
+import type { Shape } from '../messages/shape.js';
+import type { Aggregates, Decision, Executed } from '../store/aggregates.js';
+import type { Blobs } from '../store/blobs.js';
+
+declare const COMMAND: unique symbol;
+
+export abstract class Command<Self, Result = void> extends Message<Self, Result> {
+  declare readonly [COMMAND]: true;
+}
+
+export type AnyCommand = Command<unknown, unknown>;
+
+export interface CommandContext {
+  session: Session;
+  conditions: ConditionLanguage;
+  limits: Limits;
+  blobs: Blobs;
+  aggregates: Pick<Aggregates, 'read'>;
+  /** Refuses before costly work what `execute` would refuse after it, unless the command is a repeat. */
+  rehearse: <State, E extends GraftworkEvent>(
+    aggregate: Aggregate<State, E>,
+    decide: (state: State) => unknown,
+  ) => Promise<void>;
+  /** An ID for a new stream. A repeat under the same idempotency key gets the same one. */
+  newStreamId: () => string;
+  /**
+   * Decides on the stream's current state and appends, deciding again if another writer came first.
+   * `streamed` stands for streamed content when a repeat's payload is compared.
+   */
+  execute: <State, E extends GraftworkEvent>(
+    aggregate: Aggregate<State, E>,
+    decide: Decision<State, NoInfer<E>>,
+    streamed?: unknown,
+  ) => Promise<Executed<State, E>>;
+}
+
+export function handle<C extends AnyCommand>(
+  command: Shape<C>,
+  handler: (command: C, context: CommandContext) => Promise<ResultOf<C>>,
+): void {
+  attachHandler(command, handler);
+}
+
+/** The event of a type that the decision is sure to give. Results come from it, so that a repeat's are the same. */
+export function eventOf<E extends { type: string }, Type extends E['type']>(events: E[], type: Type) {
+  return present(
+    events.find((event) => event.type === type),
+    type,
+  ) as Extract<E, { type: Type }>;
+}

@@ -1,0 +1,77 @@
+import type { Change } from '../../domain/process/changes/operations.js';
+import {
+  changeTemplate,
+  createTemplate,
+  discardDraft,
+  releaseTemplate,
+  requireReleased,
+} from '../../domain/process/design.js';
+import { environmentOf } from '../../domain/process/loading.js';
+import type { Outline } from '../../domain/process/outline.js';
+import { describeTemplate, template, type Template } from '../../domain/process/template.js';
+import { changes } from '../../messages/change-shapes.js';
+import { Declare } from '../../messages/message.js';
+import { outline } from '../../messages/outline-shapes.js';
+import { optional, text, uuid } from '../../messages/rules.js';
+import { Is } from '../../messages/shape.js';
+import { Command, eventOf, handle } from '../command.js';
+
+export interface Changed {
+  /** The ID of each new step. */
+  nodes: number[];
+}
+
+@Declare('CreateTemplate', 'designer', 'Makes a template whose draft is an outline.')
+export class CreateTemplate extends Command<CreateTemplate, Template> {
+  @Is(outline) outline!: Outline;
+}
+
+handle(CreateTemplate, async ({ outline }, context) => {
+  const environment = await environmentOf(context);
+  const id = context.newStreamId();
+  const { events } = await context.execute(template(id), (state) =>
+    createTemplate(state, outline, environment),
+  );
+  const { version, process } = eventOf(events, 'TemplateDrafted').data;
+  return describeTemplate(id, version, 'draft', process);
+});
+
+@Declare(
+  'ChangeTemplate',
+  'designer',
+  "Applies a list of changes to a template's draft, whole or not at all.",
+)
+export class ChangeTemplate extends Command<ChangeTemplate, Changed> {
+  @Is(uuid) template!: string;
+  @Is(changes) changes!: Change[];
+  @Is(optional(text)) reason?: string;
+}
+
+handle(ChangeTemplate, async (command, context) => {
+  const { events } = await context.execute(template(command.template), async (state) =>
+    changeTemplate(state, command, await environmentOf(context)),
+  );
+  return { nodes: events.flatMap(({ type, data }) => (type === 'TemplateChanged' ? data.steps : [])) };
+});
+
+@Declare('ReleaseTemplate', 'releaser', "Checks a template's draft, and makes it the next version.")
+export class ReleaseTemplate extends Command<ReleaseTemplate, Template> {
+  @Is(uuid) template!: string;
+}
+
+handle(ReleaseTemplate, async (command, context) => {
+  const { events, state } = await context.execute(template(command.template), async (current) =>
+    releaseTemplate(current, await environmentOf(context)),
+  );
+  const { version, process } = requireReleased(state, events[0]?.data.version);
+  return describeTemplate(state.id, version, 'released', process);
+});
+
+@Declare('DiscardDraft', 'designer', "Drops a template's draft.")
+export class DiscardDraft extends Command<DiscardDraft> {
+  @Is(uuid) template!: string;
+}
+
+handle(DiscardDraft, async (command, { execute }) => {
+  await execute(template(command.template), discardDraft);
+});

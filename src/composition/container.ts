@@ -1,0 +1,54 @@
+import 'reflect-metadata';
+import { Container, ContainerModule } from 'inversify';
+import * as commands from '../commands/catalogue.js';
+import { CommandBus, COMMANDS } from '../commands/command-bus.js';
+import type { Clock } from '../domain/clock.js';
+import type { Limits } from '../domain/limits.js';
+import { repositoryProjection } from '../projections/repository.js';
+import { ProjectionRunner, PROJECTIONS } from '../projections/runner.js';
+import { templatesProjection } from '../projections/templates.js';
+import * as queries from '../queries/catalogue.js';
+import { EventFeed } from '../queries/event-feed.js';
+import { QUERIES, QueryBus } from '../queries/query-bus.js';
+import { Aggregates } from '../store/aggregates.js';
+import { Blobs } from '../store/blobs.js';
+import { EventLog } from '../store/event-log.js';
+import type { Store } from '../store/ports.js';
+import type { Snapshots } from '../store/snapshots.js';
+import { CLOCK, LIMITS, NEW_ID, SNAPSHOTS, STORE, VIEWS_FOLDER } from '../store/tokens.js';
+
+export interface Foundations {
+  store: Store;
+  snapshots: Snapshots;
+  clock: Clock;
+  limits: Limits;
+  newId: () => string;
+}
+
+/** All that it takes to dispatch commands. */
+export function writeSide({ store, snapshots, clock, limits, newId }: Foundations): ContainerModule {
+  return new ContainerModule(({ bind }) => {
+    bind(STORE).toConstantValue(store);
+    bind(SNAPSHOTS).toConstantValue(snapshots);
+    bind(CLOCK).toConstantValue(clock);
+    bind(LIMITS).toConstantValue(limits);
+    bind(NEW_ID).toConstantValue(newId);
+    bind(COMMANDS).toConstantValue(Object.values(commands));
+    for (const part of [EventLog, Blobs, Aggregates, CommandBus]) bind<unknown>(part).toSelf();
+  });
+}
+
+export function readSide(viewsFolder: string): ContainerModule {
+  return new ContainerModule(({ bind }) => {
+    bind(VIEWS_FOLDER).toConstantValue(viewsFolder);
+    bind(PROJECTIONS).toConstantValue([repositoryProjection, templatesProjection]);
+    bind(QUERIES).toConstantValue(Object.values(queries));
+    for (const part of [ProjectionRunner, EventFeed, QueryBus]) bind<unknown>(part).toSelf();
+  });
+}
+
+export function containerOf(...modules: ContainerModule[]): Container {
+  const container = new Container({ defaultScope: 'Singleton' });
+  container.load(...modules);
+  return container;
+}

@@ -1,0 +1,49 @@
+import type { Role } from './access/session.js';
+import type { Recorded } from './aggregate.js';
+import { DataSourceException } from './errors.js';
+import { own } from './json.js';
+import type { InstanceEvent } from './process/instance.js';
+import type { TemplateEvent } from './process/template.js';
+import type { RepositoryEvent } from './repository/repository.js';
+
+export type GraftworkEvent = RepositoryEvent | TemplateEvent | InstanceEvent;
+export type EventType = GraftworkEvent['type'];
+export type RecordedEvent = Recorded<GraftworkEvent>;
+
+interface EventFormat {
+  /** The schema version that is written. */
+  version: number;
+  /** The role that a subscriber needs to see it. */
+  role: Role;
+}
+
+const FIRST: EventFormat = { version: 1, role: 'reader' };
+
+export const EVENT_FORMATS: Record<EventType, EventFormat> = {
+  BranchCreated: FIRST,
+  EntityStored: FIRST,
+  EntityReverted: FIRST,
+  EntityOutdated: FIRST,
+  BranchUpdated: FIRST,
+  BranchReleased: FIRST,
+  BranchRemoved: FIRST,
+  TemplateDrafted: FIRST,
+  TemplateChanged: FIRST,
+  TemplateReleased: FIRST,
+  DraftDiscarded: FIRST,
+  InstanceStarted: FIRST,
+  StepStarted: FIRST,
+  StepCompleted: FIRST,
+  DecisionMade: FIRST,
+  InstanceChanged: FIRST,
+};
+
+/** Skipping an event would silently change the meaning of all later ones, so reading stops instead. */
+export function requireReadable(event: { type: string; version: number; stream: string }): void {
+  const format = own(EVENT_FORMATS, event.type);
+  if (format && event.version <= format.version) return;
+  const found = format ? `version ${event.version} of "${event.type}"` : `the unknown type "${event.type}"`;
+  throw new DataSourceException(
+    `Stream "${event.stream}" holds an event of ${found}. Open this store with the newer Graftwork that wrote it.`,
+  );
+}

@@ -1,0 +1,23 @@
+const MiB = 1024 * 1024;
+
+/** The limits that `Graftwork.open({ limits })` can set. */
+export interface Limits {
+  resourceBytes: number;
+  iconBytes: number;
+  /** The greatest width, and the greatest height, of an icon in pixels. */
+  iconSide: number;
+}
+
+export const DEFAULT_LIMITS: Limits = {
+  resourceBytes: 2048 * MiB,
+  iconBytes: 8 * MiB,
+  iconSide: 4096,
+};
+
+// These are fixed: every node of a cluster must be able to load what another one accepted.
+export const MAX_NODES = 25_000;
+export const MAX_NESTING = 200;
+export const MAX_VALUE_BYTES = MiB;
+export const MAX_VALUE_DEPTH = 64;
+
+export const MAX_CHANGES = 500;

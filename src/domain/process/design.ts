@@ -1,0 +1,96 @@
+import {
+  ChangeRefusedException,
+  InvalidInputException,
+  InvalidStateException,
+  refuseOn,
+  UnknownEntityException,
+} from '../errors.js';
+import type { ReportEntry } from '../report.js';
+import { outdatedBindings } from './binding.js';
+import { Builder, type Environment } from './builder.js';
+import { applyChanges } from './changes/apply.js';
+import type { Change } from './changes/operations.js';
+import { difference } from './graph.js';
+import type { Process } from './model.js';
+import type { Outline } from './outline.js';
+import { controlFlowProblems, declarationProblems } from './soundness.js';
+import { newestOf, unknownTemplate, type TemplateEvent, type TemplateState } from './template.js';
+
+function draftOf(state: TemplateState) {
+  return { template: state.id, version: state.released.length + 1 };
+}
+
+function exceptionFor(problems: ReportEntry[]) {
+  if (problems.every(({ code }) => code === 'UNKNOWN_ACTIVITY')) return UnknownEntityException;
+  return problems.every(({ code }) => code === 'ACTIVITY_OUTDATED')
+    ? ChangeRefusedException
+    : InvalidInputException;
+}
+
+export function buildProcess(outline: Outline, builder: Builder): Process {
+  const process = builder.process(outline);
+  const problems = [...builder.problems, ...controlFlowProblems(process), ...declarationProblems(process)];
+  refuseOn(problems, exceptionFor(problems), `Cannot use the outline "${outline.name}":`);
+  return process;
+}
+
+export function createTemplate(
+  state: TemplateState,
+  outline: Outline,
+  environment: Environment,
+): TemplateEvent[] {
+  const builder = new Builder(environment, state.nextId);
+  const process = buildProcess(outline, builder);
+  return [{ type: 'TemplateDrafted', data: { ...draftOf(state), process, nextId: builder.nextId } }];
+}
+
+/** What a list of changes would do to the draft, which it opens from the latest release if there is none. */
+export function planTemplateChange(state: TemplateState, changes: Change[], environment: Environment) {
+  const builder = new Builder(environment, state.nextId);
+  const { process, edits, problems } = applyChanges(newestOf(state), changes, builder);
+  return { entries: problems, process, edits, steps: builder.steps, nextId: builder.nextId };
+}
+
+export function changeTemplate(
+  state: TemplateState,
+  { changes, reason }: { changes: Change[]; reason?: string },
+  environment: Environment,
+): TemplateEvent[] {
+  const { entries, ...plan } = planTemplateChange(state, changes, environment);
+  refuseOn(entries, ChangeRefusedException);
+  if (changes.length === 0) return [];
+  const data = { ...draftOf(state), ...plan, ...difference(newestOf(state), plan.process), reason };
+  return [{ type: 'TemplateChanged', data }];
+}
+
+export function releaseProblems(process: Process, { repository }: Environment): ReportEntry[] {
+  return outdatedBindings(repository, process);
+}
+
+export function releaseTemplate(state: TemplateState, environment: Environment): TemplateEvent[] {
+  const process = newestOf(state);
+  if (!state.draft) return [];
+  refuseOn(
+    releaseProblems(process, environment),
+    ChangeRefusedException,
+    `Cannot release "${process.name}":`,
+  );
+  return [{ type: 'TemplateReleased', data: draftOf(state) }];
+}
+
+export function discardDraft(state: TemplateState): TemplateEvent[] {
+  return newestOf(state) === state.draft ? [{ type: 'DraftDiscarded', data: draftOf(state) }] : [];
+}
+
+/** A released version, by default the latest. */
+export function requireReleased(
+  state: TemplateState,
+  wanted?: number,
+): { version: number; process: Process } {
+  const { name } = newestOf(state);
+  const version = wanted ?? Math.max(state.released.length, 1);
+  const process = state.released[version - 1];
+  if (process) return { version, process };
+  if (!state.draft || version !== state.released.length + 1) throw unknownTemplate(state.id, version);
+  throw new InvalidStateException(`Version ${version} of "${name}" is a draft. Release it first.`);
+}

@@ -1,0 +1,149 @@
+import type { Aggregate, EventOf, Recorded } from '../aggregate.js';
+import { UnknownEntityException } from '../errors.js';
+import { plain } from '../json.js';
+import type { Edit } from './changes/operations.js';
+import { graphOf, type Graph, type GraphDifference } from './graph.js';
+import { END, FIRST_INSTANCE_ID, type DataElement, type Process, type Values } from './model.js';
+import { applyTransition, newRun, type Transition, type WholeRun, type Work } from './run.js';
+
+export const INSTANCE_STATUSES = ['running', 'suspended', 'finished', 'aborted'] as const;
+export type InstanceStatus = (typeof INSTANCE_STATUSES)[number];
+
+interface Progress {
+  transitions: Transition[];
+}
+
+interface NodeProgress extends Progress {
+  node: number;
+}
+
+/** One atomic list of an instance's own changes. */
+export interface OwnChange {
+  edits: Edit[];
+  reason?: string;
+}
+
+/** The effects of putting an instance on another process. */
+export interface Reshaping extends Progress, GraphDifference {
+  /** Absent when the instance follows its template's version unchanged. */
+  process?: Process;
+  /** The data elements whose values are gone with them. */
+  dropped: string[];
+  /** All work that is open afterwards, since names, groups and labels may have changed. */
+  open: { node: number; name: string; work: Work }[];
+}
+
+export type InstanceEvent = EventOf<{
+  InstanceStarted: Progress & {
+    template: string;
+    version: number;
+    name: string;
+    businessKey?: string;
+    inputs: Values;
+  };
+  StepStarted: NodeProgress;
+  StepCompleted: NodeProgress;
+  DecisionMade: NodeProgress;
+  InstanceChanged: Reshaping & OwnChange & { steps: number[]; nextId: number };
+}>;
+
+export interface InstanceState {
+  id: string;
+  /** Absent until the instance starts. */
+  status?: InstanceStatus;
+  template: string;
+  version: number;
+  businessKey?: string;
+  /** Present once the instance departs from its template. */
+  ownProcess?: Process;
+  changes: OwnChange[];
+  nextId: number;
+  inputs: Values;
+  run: WholeRun;
+  /** How many events it has. */
+  events: number;
+}
+
+const PREFIX = 'instance-';
+
+export function instanceIdOf(stream: string): string {
+  return stream.slice(PREFIX.length);
+}
+
+export function finishes({ node, state }: Transition): boolean {
+  return node === END && state === 'COMPLETED';
+}
+
+function reshape(state: InstanceState, { process, dropped }: Reshaping): void {
+  state.ownProcess = process;
+  if (dropped.length === 0) return;
+  for (const name of dropped) state.run.data.delete(name);
+  state.inputs = Object.fromEntries(Object.entries(state.inputs).filter(([name]) => !dropped.includes(name)));
+  for (const { passes } of state.run.nodes.values()) {
+    if (passes) passes.writes = passes.writes.filter(({ element }) => !dropped.includes(element));
+  }
+}
+
+function evolve(state: InstanceState, { type, data, streamVersion }: Recorded<InstanceEvent>): void {
+  state.events = streamVersion;
+  if (type === 'InstanceStarted') {
+    const { template, version, businessKey, inputs } = data;
+    Object.assign(state, { status: 'running', template, version, businessKey, inputs, run: newRun(inputs) });
+  } else if (type === 'InstanceChanged') {
+    reshape(state, data);
+    state.changes.push({ edits: data.edits, reason: data.reason });
+    state.nextId = data.nextId;
+  }
+  for (const transition of data.transitions) {
+    applyTransition(state.run, transition);
+    if (finishes(transition)) state.status = 'finished';
+  }
+}
+
+export function instance(id: string): Aggregate<InstanceState, InstanceEvent> {
+  const initialState = () => ({
+    id,
+    template: '',
+    version: 0,
+    changes: [],
+    nextId: FIRST_INSTANCE_ID,
+    inputs: {},
+    run: newRun({}),
+    events: 0,
+  });
+  return { stream: PREFIX + id, initialState, evolve };
+}
+
+export function requireStarted({ id, status }: InstanceState): InstanceStatus {
+  if (!status) throw new UnknownEntityException(`There is no instance ${id}.`);
+  return status;
+}
+
+export interface Instance {
+  id: string;
+  template: string;
+  version: number;
+  name: string;
+  businessKey?: string;
+  state: InstanceStatus;
+  elements: DataElement[];
+  data: Values;
+  /** Its own changes that are in force, oldest first. */
+  changes: { types: string[]; reason?: string }[];
+  /** How many events it has had. */
+  events: number;
+  graph: Graph;
+}
+
+export function describeInstance(state: InstanceState, process: Process): Instance {
+  const { id, template, version, businessKey, run, events } = state;
+  const changes = state.changes.map(({ edits, reason }) => ({
+    types: edits.map(({ type }) => type),
+    reason,
+  }));
+  const facts = { id, template, version, name: process.name, businessKey, state: requireStarted(state) };
+  return {
+    ...plain({ ...facts, elements: process.data, data: Object.fromEntries(run.data), changes, events }),
+    graph: graphOf(process, run),
+  };
+}

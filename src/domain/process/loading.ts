@@ -1,0 +1,44 @@
+import type { Session } from '../access/session.js';
+import type { Aggregate, DomainEvent } from '../aggregate.js';
+import { repository } from '../repository/repository.js';
+import type { Environment } from './builder.js';
+import { requireReleased } from './design.js';
+import { requireStarted, type InstanceState } from './instance.js';
+import type { ConditionLanguage } from './model.js';
+import type { Case } from './running.js';
+import { template } from './template.js';
+
+/** What both buses offer their handlers. Decisions and their dry runs gather their facts in the same way. */
+export interface Sources {
+  session: Session;
+  conditions: ConditionLanguage;
+  aggregates: {
+    read<State>(aggregate: Aggregate<State, DomainEvent>, known?: (state: State) => boolean): Promise<State>;
+  };
+}
+
+export async function environmentOf({ aggregates, conditions }: Sources): Promise<Environment> {
+  return { repository: await aggregates.read(repository), conditions };
+}
+
+export async function releasedProcess({ aggregates }: Sources, id: string, version: number) {
+  // A released version never changes, so a cached state that has it is recent enough.
+  const state = await aggregates.read(template(id), ({ released }) => released.length >= version);
+  return requireReleased(state, version).process;
+}
+
+/** The state is live, so `use` is called at the very moment at which state and process are known to match. */
+export async function withCase<T>(
+  sources: Sources,
+  state: InstanceState,
+  use: (current: Case) => T,
+): Promise<T> {
+  requireStarted(state);
+  const { session, conditions } = sources;
+  for (;;) {
+    const { version } = state;
+    const process = await releasedProcess(sources, state.template, version);
+    if (state.version === version)
+      return use({ state, process: state.ownProcess ?? process, session, conditions });
+  }
+}

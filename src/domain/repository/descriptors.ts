@@ -1,0 +1,67 @@
+import { plain } from '../json.js';
+import {
+  imagesOf,
+  type Definition,
+  type Descriptor,
+  type Dimension,
+  type EntityOf,
+  type EntityState,
+  type EntityType,
+  type Seen,
+} from './entity.js';
+
+export interface Versioned {
+  state: EntityState;
+  /** The revision in which the entity last changed; 0 if it was never released. */
+  revision: number;
+}
+
+export interface ResourceDescriptor extends Descriptor, Versioned {
+  mediaType?: string;
+  /** Absent, like `sha256`, while the resource has no content. */
+  size?: number;
+  sha256?: string;
+}
+
+export interface IconDescriptor extends Descriptor, Versioned {
+  /** Smallest first. */
+  dimensions: Dimension[];
+}
+
+export interface DefinitionDescriptor extends Definition, Versioned {}
+
+export interface Descriptors {
+  resource: ResourceDescriptor;
+  icon: IconDescriptor;
+  definition: DefinitionDescriptor;
+}
+
+export interface Revision {
+  revision: number;
+  createdAt: string;
+  creator: string;
+  creatorPosition?: string;
+  comment: string;
+}
+
+export interface Branch {
+  branch: number;
+  baseRevision: number;
+  createdAt: string;
+  modifiedAt: string;
+  creator: string;
+  creatorPosition?: string;
+  comment: string;
+}
+
+/** An entity in the form that users read. */
+export function describe<Type extends EntityType>(seen: Seen<EntityOf<Type>>): Descriptors[Type] {
+  const { entity, state, revision }: Seen = seen;
+  const form: Record<string, unknown> = { ...entity, type: undefined, state, revision };
+  if (entity.type === 'resource') Object.assign(form, { content: undefined }, entity.content);
+  if (entity.type === 'icon') {
+    const dimensions = imagesOf(entity).map(({ width, height }) => ({ width, height }));
+    Object.assign(form, { images: undefined, dimensions });
+  }
+  return plain(form) as unknown as Descriptors[Type];
+}

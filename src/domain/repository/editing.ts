@@ -1,0 +1,132 @@
+import { InvalidInputException, refuseOn, UnknownEntityException } from '../errors.js';
+import { own, same } from '../json.js';
+import { declarationProblems } from './declarations.js';
+import {
+  dimensionKey,
+  find,
+  identityOf,
+  imagesOf,
+  type Content,
+  type Definition,
+  type Descriptor,
+  type Dimension,
+  type Entity,
+  type EntityType,
+  type IconEntity,
+} from './entity.js';
+import {
+  branchView,
+  requireBranch,
+  requireInBranch,
+  revisionView,
+  unknownEntity,
+  versionAt,
+  type BranchState,
+  type RepositoryEvent,
+  type RepositoryState,
+} from './repository.js';
+
+/** True if production outdated the entity after the branch last stored it. */
+export function missedOutdating(state: RepositoryState, branch: BranchState, id: string): boolean {
+  return (versionAt(state, id)?.outdatedAt ?? 0) > (branch.changes.get(id)?.storedAt ?? Infinity);
+}
+
+function requireOwnId(state: RepositoryState, { id, type }: Entity): void {
+  const holders = [
+    versionAt(state, id),
+    ...[...state.branches.values()].map(({ changes }) => changes.get(id)),
+  ];
+  const other = holders.find((holder) => holder && holder.entity.type !== type)?.entity;
+  if (other) {
+    throw new InvalidInputException(
+      `The ID ${id} belongs to the ${other.type} "${other.name}". Use a new ID.`,
+    );
+  }
+}
+
+function requireSameIdentity(released: Entity, entity: Entity): void {
+  const wanted: Record<string, unknown> = identityOf(entity);
+  for (const [attribute, value] of Object.entries(identityOf(released)) as [string, string | undefined][]) {
+    if (wanted[attribute] === value) continue;
+    throw new InvalidInputException(
+      `Cannot change the ${attribute} of "${released.name}": its first release fixed it. Store a new ${entity.type} under a new ID.`,
+    );
+  }
+}
+
+function store(state: RepositoryState, number: number, entity: Entity): RepositoryEvent[] {
+  const branch = requireBranch(state, number);
+  requireOwnId(state, entity);
+  const released = versionAt(state, entity.id, branch.base);
+  if (released) requireSameIdentity(released.entity, entity);
+  const isRepeat =
+    same(branch.changes.get(entity.id)?.entity, entity) && !missedOutdating(state, branch, entity.id);
+  return isRepeat ? [] : [{ type: 'EntityStored', data: { branch: number, entity } }];
+}
+
+function seenIn<Type extends EntityType>(state: RepositoryState, branch: number, type: Type, id: string) {
+  return find(branchView(state, requireBranch(state, branch)), type, id)?.entity;
+}
+
+/** Without `content`, the resource keeps the content that the branch sees. */
+export function storeResource(
+  state: RepositoryState,
+  branch: number,
+  { id, name, description, mediaType }: Descriptor & { mediaType?: string },
+  content?: Content,
+): RepositoryEvent[] {
+  content ??= seenIn(state, branch, 'resource', id)?.content;
+  return store(state, branch, { type: 'resource', id, name, description, mediaType, content });
+}
+
+export function storeIcon(state: RepositoryState, branch: number, { id, name, description }: Descriptor) {
+  const images = seenIn(state, branch, 'icon', id)?.images ?? {};
+  return store(state, branch, { type: 'icon', id, name, description, images });
+}
+
+export function storeDefinition(state: RepositoryState, branch: number, definition: Definition) {
+  refuseOn(declarationProblems(definition), InvalidInputException, `Cannot store "${definition.name}":`);
+  return store(state, branch, { type: 'definition', ...definition });
+}
+
+export function addImage(state: RepositoryState, branch: number, id: string, image: Dimension & Content) {
+  const icon = requireInBranch(state, branch, 'icon', id);
+  return store(state, branch, { ...icon, images: { ...icon.images, [dimensionKey(image)]: image } });
+}
+
+/** The image of that dimension, or else the largest. */
+export function requireImage(icon: IconEntity, dimension?: Dimension): Dimension & Content {
+  const image = dimension ? own(icon.images, dimensionKey(dimension)) : imagesOf(icon).at(-1);
+  if (image) return image;
+  const sizes = imagesOf(icon).map(dimensionKey).join(', ');
+  throw new UnknownEntityException(
+    dimension && sizes
+      ? `The icon "${icon.name}" has no image of ${dimensionKey(dimension)}, only ${sizes}.`
+      : `The icon "${icon.name}" has no image.`,
+  );
+}
+
+export function removeImage(state: RepositoryState, branch: number, id: string, dimension: Dimension) {
+  const icon = requireInBranch(state, branch, 'icon', id);
+  const removed = requireImage(icon, dimension);
+  const images = Object.fromEntries(Object.entries(icon.images).filter(([, image]) => image !== removed));
+  return store(state, branch, { ...icon, images });
+}
+
+export function revert(
+  state: RepositoryState,
+  branch: number,
+  type: EntityType,
+  id: string,
+): RepositoryEvent[] {
+  requireInBranch(state, branch, type, id);
+  return requireBranch(state, branch).changes.has(id)
+    ? [{ type: 'EntityReverted', data: { branch, id } }]
+    : [];
+}
+
+export function outdate(state: RepositoryState, type: EntityType, id: string): RepositoryEvent[] {
+  const latest = find(revisionView(state, state.revision), type, id);
+  if (!latest) throw unknownEntity(type, id, 'the latest revision');
+  return latest.barred ? [] : [{ type: 'EntityOutdated', data: { id, revision: latest.revision } }];
+}

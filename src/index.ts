@@ -1,0 +1,63 @@
+// What is exported here is kept for good.
+export { Graftwork, type Projections } from './app.js';
+export type { OpenOptions, SessionOptions } from './composition/options.js';
+
+export * from './commands/catalogue.js';
+export * from './queries/catalogue.js';
+export type { Commands, DispatchOptions, Receipt } from './commands/command-bus.js';
+export type { Queries } from './queries/query-bus.js';
+export type { FeedOptions } from './queries/event-feed.js';
+export type { RebuildProgress } from './projections/runner.js';
+
+export type { ActivityManager } from './managers/activities.js';
+export type { IconManager } from './managers/icons.js';
+export type { InstanceManager } from './managers/instances.js';
+export type { ResourceManager } from './managers/resources.js';
+export type { RevisionManager } from './managers/revisions.js';
+export type { TemplateManager } from './managers/templates.js';
+
+export {
+  AccessDeniedException,
+  ChangeRefusedException,
+  ConcurrencyException,
+  DataSourceException,
+  GraftworkError,
+  InheritanceConflictException,
+  InvalidInputException,
+  InvalidStateException,
+  LimitExceededException,
+  RevisionConflictException,
+  UnknownEntityException,
+} from './domain/errors.js';
+export type { Role, Session } from './domain/access/session.js';
+export type { Clock } from './domain/clock.js';
+export type { RecordedEvent } from './domain/events.js';
+export type { Json } from './domain/json.js';
+export type { Limits } from './domain/limits.js';
+export type { CheckReport, ReportEntry } from './domain/report.js';
+export type { ValueType } from './domain/values.js';
+
+export type {
+  Branch,
+  DefinitionDescriptor,
+  IconDescriptor,
+  ResourceDescriptor,
+  Revision,
+} from './domain/repository/descriptors.js';
+export type {
+  Definition,
+  Descriptor,
+  Dimension,
+  EntityState,
+  EntityType,
+} from './domain/repository/entity.js';
+export type { ResolvedActivity } from './domain/repository/resolution.js';
+
+export type { Change } from './domain/process/changes/operations.js';
+export type { Graph, GraphEdge, GraphNode } from './domain/process/graph.js';
+export type { Instance } from './domain/process/instance.js';
+export type { DataElement, Values } from './domain/process/model.js';
+export type { BlockOutline, Outline, StepOutline } from './domain/process/outline.js';
+export type { NodeReference } from './domain/process/references.js';
+export type { NodeState } from './domain/process/run.js';
+export type { Template } from './domain/process/template.js';

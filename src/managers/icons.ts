@@ -1,0 +1,50 @@
+import * as commands from '../commands/catalogue.js';
+import type { Session } from '../domain/access/session.js';
+import type { IconDescriptor } from '../domain/repository/descriptors.js';
+import type { Dimension } from '../domain/repository/entity.js';
+import * as queries from '../queries/catalogue.js';
+import { entityMethods, type Storable } from './entities.js';
+import { Manager, needed } from './manager.js';
+
+/** Versioned icons, each with a PNG per dimension. Without a dimension, a getter gives the largest. */
+export class IconManager extends Manager {
+  private readonly shared = entityMethods(this.buses, 'icon');
+
+  readonly getLatestIconDescriptor = this.shared.latest;
+  readonly getLatestIconDescriptors = this.shared.allLatest;
+  readonly getIconDescriptorRevision = this.shared.atRevision;
+  readonly getIconDescriptorsRevision = this.shared.allAtRevision;
+  readonly getIconDescriptorRevisions = this.shared.revisions;
+  readonly getDevelopmentIconDescriptor = this.shared.inBranch;
+  readonly getDevelopmentIconDescriptors = this.shared.allInBranch;
+  readonly revertDevelopmentIcon = this.shared.revert;
+  readonly outdateIcon = this.shared.outdate;
+
+  storeDevelopmentIconDescriptor(session: Session, descriptor: Storable<IconDescriptor>, branch: number) {
+    return this.dispatch(session, new commands.StoreIcon({ descriptor, branch }));
+  }
+
+  addDevelopmentIcon(session: Session, id: string, image: Uint8Array, branch: number) {
+    return this.dispatch(session, new commands.AddIconImage({ id, image, branch }));
+  }
+
+  removeDevelopmentIcon(session: Session, id: string, dimension: Dimension, branch: number) {
+    return this.dispatch(session, new commands.RemoveIconImage({ id, dimension, branch }));
+  }
+
+  getLatestIcon(session: Session, id: string, dimension?: Dimension | null) {
+    return this.image(session, id, dimension, {});
+  }
+
+  getIconRevision(session: Session, id: string, dimension: Dimension | null | undefined, revision: number) {
+    return this.image(session, id, dimension, { revision: needed(revision) });
+  }
+
+  getDevelopmentIcon(session: Session, id: string, dimension: Dimension | null | undefined, branch: number) {
+    return this.image(session, id, dimension, { branch: needed(branch) });
+  }
+
+  private image(session: Session, id: string, dimension: Dimension | null | undefined, scope: object) {
+    return this.ask(session, new queries.GetIconImage({ id, dimension: dimension ?? undefined, ...scope }));
+  }
+}

@@ -1,0 +1,43 @@
+import type { Session } from '../domain/access/session.js';
+import type { AnyCommand } from '../commands/command.js';
+import type { Commands } from '../commands/command-bus.js';
+import type { Fields, ResultOf } from '../messages/message.js';
+import type { AnyQuery } from '../queries/query.js';
+import type { Queries } from '../queries/query-bus.js';
+
+export interface Buses {
+  commands: Commands;
+  queries: Queries;
+}
+
+/** The fields of a message that a method takes as options, rather than as arguments of their own. */
+export type Options<M, Argument extends keyof M = never> = Omit<Fields<M>, Argument>;
+
+/** A typed face of the buses. Its methods hold no rules: each builds one message and sends it. */
+export abstract class Manager {
+  /** @internal */
+  protected readonly buses: Buses;
+
+  /** @internal */
+  constructor(buses: Buses) {
+    this.buses = buses;
+  }
+
+  /** @internal */
+  protected dispatch<C extends AnyCommand>(session: Session, command: C): Promise<ResultOf<C>> {
+    return this.buses.commands.dispatch(session, command);
+  }
+
+  /** @internal */
+  protected ask<Q extends AnyQuery>(session: Session, query: Q): Promise<ResultOf<Q>> {
+    return this.buses.queries.ask(session, query);
+  }
+}
+
+/**
+ * Marks an argument that a method needs although its message can do without. A caller who forgets a branch
+ * must get an error, not the latest revision.
+ */
+export function needed(value: number | null | undefined): number {
+  return value ?? NaN;
+}

@@ -1,0 +1,54 @@
+import * as commands from '../commands/catalogue.js';
+import type { Session } from '../domain/access/session.js';
+import type { ResourceDescriptor } from '../domain/repository/descriptors.js';
+import * as queries from '../queries/catalogue.js';
+import { entityMethods, type Storable } from './entities.js';
+import { Manager, needed } from './manager.js';
+
+/** Versioned binary content. */
+export class ResourceManager extends Manager {
+  private readonly shared = entityMethods(this.buses, 'resource');
+
+  readonly getLatestResourceDescriptor = this.shared.latest;
+  readonly getLatestResourceDescriptors = this.shared.allLatest;
+  readonly getResourceDescriptorRevision = this.shared.atRevision;
+  readonly getResourceDescriptorsRevision = this.shared.allAtRevision;
+  readonly getResourceDescriptorRevisions = this.shared.revisions;
+  readonly getDevelopmentResourceDescriptor = this.shared.inBranch;
+  readonly getDevelopmentResourceDescriptors = this.shared.allInBranch;
+  readonly revertDevelopmentResource = this.shared.revert;
+  readonly outdateResource = this.shared.outdate;
+
+  /** With `null` for content, the resource keeps the content that the branch sees. */
+  storeDevelopmentResourceDescriptor(
+    session: Session,
+    descriptor: Storable<ResourceDescriptor>,
+    content: Uint8Array | AsyncIterable<Uint8Array> | null,
+    branch: number,
+  ) {
+    return this.dispatch(
+      session,
+      new commands.StoreResource({ descriptor, content: content ?? undefined, branch }),
+    );
+  }
+
+  getLatestResource(session: Session, id: string) {
+    return this.ask(session, new queries.GetResource({ id }));
+  }
+
+  getLatestResourceIncrementally(session: Session, id: string) {
+    return this.ask(session, new queries.StreamResource({ id }));
+  }
+
+  getResourceRevision(session: Session, id: string, revision: number) {
+    return this.ask(session, new queries.GetResource({ id, revision: needed(revision) }));
+  }
+
+  getResourceRevisionIncrementally(session: Session, id: string, revision: number) {
+    return this.ask(session, new queries.StreamResource({ id, revision: needed(revision) }));
+  }
+
+  getDevelopmentResource(session: Session, id: string, branch: number) {
+    return this.ask(session, new queries.GetResource({ id, branch: needed(branch) }));
+  }
+}

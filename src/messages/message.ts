@@ -1,0 +1,44 @@
+import 'reflect-metadata';
+import type { Role } from '../domain/access/session.js';
+import { InvalidInputException } from '../domain/errors.js';
+import { isRecord } from '../domain/json.js';
+import type { Shape } from './shape.js';
+
+declare const RESULT: unique symbol;
+
+/** The fields of a message, as its constructor takes them. */
+export type Fields<M> = { [Field in keyof M as Field extends symbol ? never : Field]: M[Field] };
+
+export abstract class Message<Self, Result> {
+  /** Carries the result type for the buses. It does not exist at run time. */
+  declare readonly [RESULT]: Result;
+
+  constructor(fields?: Fields<Self>) {
+    if (fields === undefined) return;
+    if (!isRecord(fields))
+      throw new InvalidInputException(`${new.target.name} takes an object with its fields.`);
+    // Defined rather than assigned, so that a field named __proto__ is reported like any unknown one.
+    for (const [field, value] of Object.entries(fields)) {
+      Object.defineProperty(this, field, { value, enumerable: true, writable: true, configurable: true });
+    }
+  }
+}
+
+export type ResultOf<M> = M extends { readonly [RESULT]: infer Result } ? Result : never;
+
+export interface Declaration {
+  name: string;
+  role: Role;
+  summary: string;
+}
+
+const DECLARATION = Symbol('declaration');
+
+/** Gives a message its public name, the role that it needs, and a line for the API reference. */
+export function Declare(name: string, role: Role, summary: string): (message: Shape) => void {
+  return (message) => Reflect.defineMetadata(DECLARATION, { name, role, summary }, message);
+}
+
+export function declarationOf(message: Shape): Declaration | undefined {
+  return Reflect.getOwnMetadata(DECLARATION, message) as Declaration | undefined;
+}

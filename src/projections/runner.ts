@@ -1,0 +1,180 @@
+import { join } from 'node:path';
+import { inject, injectable } from 'inversify';
+import { auditTime, exhaustMap, type Subscription } from 'rxjs';
+import { ensure } from '../domain/collections.js';
+import { DataSourceException, GraftworkError, InvalidStateException, messageOf } from '../domain/errors.js';
+import type { RecordedEvent } from '../domain/events.js';
+import { decode, EventLog } from '../store/event-log.js';
+import { KeyedQueue } from '../store/keyed-queue.js';
+import type { StoredEvent } from '../store/ports.js';
+import { isDamage, removeDatabase, sqliteCode, type Database } from '../store/sqlite/database.js';
+import { VIEWS_FOLDER } from '../store/tokens.js';
+import type { Projection } from './projection.js';
+import { withRebuildLock } from './rebuild-lock.js';
+import { View } from './view.js';
+
+export const PROJECTIONS = Symbol('Projections');
+
+/** Events gather this long before the views take them in one transaction, unless a query asks first. */
+const BATCH_MS = 50;
+
+export interface RebuildProgress {
+  /** How many events have been read. */
+  events: number;
+  position: number;
+  head: number;
+}
+
+function failure(name: string, error: unknown): GraftworkError {
+  if (error instanceof GraftworkError) return error;
+  return new DataSourceException(`The view "${name}" failed: ${messageOf(error)}`, { cause: error });
+}
+
+/** Keeps the read models at the head of the log. */
+@injectable()
+export class ProjectionRunner {
+  private readonly views = new Map<Projection, View>();
+  /** Whatever writes, opens or replaces a view waits its turn here. */
+  private readonly queue = new KeyedQueue();
+  private subscription?: Subscription;
+  private stopped = false;
+
+  constructor(
+    @inject(PROJECTIONS) private readonly projections: Projection[],
+    @inject(EventLog) private readonly log: EventLog,
+    @inject(VIEWS_FOLDER) private readonly folder: string,
+  ) {}
+
+  start(): void {
+    // A failure here is not lost: the next query meets it again, and fails with it.
+    const catchUp = () => this.catchUp().catch(() => undefined);
+    this.subscription = this.log.changes.pipe(auditTime(BATCH_MS), exhaustMap(catchUp)).subscribe();
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    this.subscription?.unsubscribe();
+    await this.queue.run('', () => Promise.resolve());
+    await Promise.all(this.projections.map((each) => this.queue.run(each.name, () => Promise.resolve())));
+    for (const view of this.views.values()) view.db.close();
+    this.views.clear();
+  }
+
+  async catchUp(): Promise<void> {
+    const head = await this.log.head();
+    await Promise.all(this.projections.map((projection) => this.readAt(projection, head, () => undefined)));
+  }
+
+  /** Runs `work` on a view that holds every event acknowledged so far, and tells it the view's position. */
+  async read<T>(projection: Projection, work: (db: Database, position: number) => T): Promise<T> {
+    return this.readAt(projection, await this.log.head(), work);
+  }
+
+  /** Builds every view again beside the one in use, which keeps answering until the new one takes over. */
+  rebuild(onProgress?: (progress: RebuildProgress) => void): Promise<void> {
+    const rebuildAll = async () => {
+      const fresh = this.projections.map((each) => View.create(each, `${this.fileOf(each)}.rebuild`));
+      try {
+        await this.feed(fresh, await this.log.head(), onProgress);
+        for (const view of fresh) await this.queue.run(view.projection.name, () => this.takeOver(view));
+      } finally {
+        for (const { db } of fresh) {
+          db.close();
+          removeDatabase(db.file);
+        }
+      }
+    };
+    return this.queue.run('', () =>
+      withRebuildLock(this.folder, rebuildAll).catch((error: unknown) =>
+        Promise.reject(failure('rebuild', error)),
+      ),
+    );
+  }
+
+  private async readAt<T>(projection: Projection, head: number, work: (db: Database, position: number) => T) {
+    const attempt = (view: View | undefined) =>
+      view?.db.read(() => {
+        const position = view.position();
+        return position >= head ? { value: work(view.db, position) } : undefined;
+      });
+    const caughtUp = async () => {
+      const view = await this.opened(projection);
+      for (;;) {
+        await this.feed([view], head);
+        const answer = attempt(view);
+        if (answer) return answer;
+      }
+    };
+    try {
+      const answer = attempt(this.views.get(projection));
+      if (answer) return answer.value;
+    } catch (error) {
+      if (!isDamage(error)) throw failure(projection.name, error);
+    }
+    try {
+      return (await this.queue.run(projection.name, () => this.healing(projection, caughtUp))).value;
+    } catch (error) {
+      throw failure(projection.name, error);
+    }
+  }
+
+  /** Tries once more on a new file if the view turns out damaged, or lacks a table. */
+  private async healing<T>(projection: Projection, work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      if (!isDamage(error) && sqliteCode(error) !== 'SQLITE_ERROR') throw error;
+      this.views.get(projection)?.db.close();
+      this.views.delete(projection);
+      removeDatabase(this.fileOf(projection));
+      return work();
+    }
+  }
+
+  private async opened(projection: Projection): Promise<View> {
+    this.requireRunning();
+    const known = this.views.get(projection);
+    if (known) return known;
+    const view = View.open(projection, this.fileOf(projection));
+    let isOurs = false;
+    try {
+      const last = view.lastEvent();
+      isOurs = last ? await this.log.holds(last) : view.position() === 0;
+    } finally {
+      if (!isOurs) view.db.close();
+    }
+    return ensure(this.views, projection, () => (isOurs ? view : View.create(projection, view.db.file)));
+  }
+
+  private async feed(views: View[], head: number, onProgress?: (progress: RebuildProgress) => void) {
+    for (let events = 0; ;) {
+      const after = Math.min(...views.map((view) => view.position()));
+      if (after >= head) return;
+      this.requireRunning();
+      const page = await this.log.readAll(after);
+      if (page.position <= after)
+        throw new DataSourceException(`The log ends at ${after}, before its head ${head}.`);
+      const decoded = new Map<StoredEvent, RecordedEvent>();
+      for (const view of views)
+        await view.apply(after, page, (event) => ensure(decoded, event, () => decode(event)));
+      events += page.events.length;
+      onProgress?.({ events, position: page.position, head: Math.max(head, page.position) });
+      if (page.position < head) await new Promise(setImmediate);
+    }
+  }
+
+  private takeOver(fresh: View): Promise<void> {
+    return this.healing(fresh.projection, async () => {
+      const live = await this.opened(fresh.projection);
+      await fresh.db.copyOver(live.db.file);
+    });
+  }
+
+  private requireRunning(): void {
+    if (this.stopped) throw new InvalidStateException('Graftwork is closed.');
+  }
+
+  private fileOf(projection: Projection): string {
+    return join(this.folder, `${projection.name}.db`);
+  }
+}

@@ -1,0 +1,33 @@
+import type { Recorded } from '../domain/aggregate.js';
+import type { TemplateEvent } from '../domain/process/template.js';
+import type { Database } from '../store/sqlite/database.js';
+import type { Projection } from './projection.js';
+
+type DraftEvent = Extract<Recorded<TemplateEvent>, { type: 'TemplateDrafted' | 'TemplateChanged' }>;
+
+function putDraft(db: Database, { data: { template, version, process }, metadata }: DraftEvent): void {
+  const row = [template, version, process.name, metadata.at, JSON.stringify(process)];
+  db.run("INSERT OR REPLACE INTO template_versions VALUES (?, ?, 'draft', ?, ?, ?)", row);
+}
+
+export const templatesProjection: Projection = {
+  name: 'templates',
+  version: 1,
+  schema: `
+    CREATE TABLE template_versions (
+      id TEXT, version INTEGER, state TEXT, name TEXT, modified_at TEXT, process TEXT, PRIMARY KEY (id, version)
+    );
+    CREATE INDEX template_versions_by_name ON template_versions (name, id)`,
+  handlers: {
+    TemplateDrafted: putDraft,
+    TemplateChanged: putDraft,
+    TemplateReleased(db, { data, metadata }) {
+      const sql =
+        "UPDATE template_versions SET state = 'released', modified_at = ? WHERE id = ? AND version = ?";
+      db.run(sql, metadata.at, data.template, data.version);
+    },
+    DraftDiscarded(db, { data }) {
+      db.run('DELETE FROM template_versions WHERE id = ? AND version = ?', data.template, data.version);
+    },
+  },
+};

@@ -1,0 +1,95 @@
+import { createHash } from 'node:crypto';
+import { present } from '../domain/errors.js';
+import { requireReadable, type EventType, type RecordedEvent } from '../domain/events.js';
+import { markOf, type EventMark } from '../store/event-log.js';
+import type { LogPage, StoredEvent } from '../store/ports.js';
+import { Database, isDamage, removeDatabase } from '../store/sqlite/database.js';
+import type { Projection } from './projection.js';
+
+interface Checkpoint {
+  fingerprint: string;
+  position: number;
+  last: string | null;
+}
+
+type Apply = (db: Database, event: RecordedEvent) => void;
+
+/** One projection's file: its rows, and the position in the log up to which they hold. */
+export class View {
+  private constructor(
+    readonly projection: Projection,
+    readonly db: Database,
+  ) {}
+
+  /** Opens the file, and begins it anew if it is damaged or was made by another form of the projection. */
+  static open(projection: Projection, file: string): View {
+    try {
+      const view = View.prepare(projection, file);
+      if (view) return view;
+    } catch (error) {
+      if (!isDamage(error)) throw error;
+    }
+    return View.create(projection, file);
+  }
+
+  static create(projection: Projection, file: string): View {
+    removeDatabase(file);
+    return present(View.prepare(projection, file), 'the new view');
+  }
+
+  private static prepare(projection: Projection, file: string): View | undefined {
+    const fingerprint = createHash('sha256')
+      .update(`${projection.version}${projection.schema}`)
+      .digest('hex');
+    const db = new Database(file, 'NORMAL');
+    let view: View | undefined;
+    try {
+      db.createOnce(() => {
+        db.exec(
+          `${projection.schema}; CREATE TABLE _checkpoint (fingerprint TEXT, position INTEGER, last TEXT)`,
+        );
+        db.run('INSERT INTO _checkpoint VALUES (?, 0, NULL)', fingerprint);
+      });
+      if (
+        db.hasTable('_checkpoint') &&
+        db.get<Checkpoint>('SELECT * FROM _checkpoint')?.fingerprint === fingerprint
+      ) {
+        view = new View(projection, db);
+      }
+      return view;
+    } finally {
+      if (!view) db.close();
+    }
+  }
+
+  position(): number {
+    return this.checkpoint().position;
+  }
+
+  lastEvent(): EventMark | undefined {
+    const { last } = this.checkpoint();
+    return last === null ? undefined : (JSON.parse(last) as EventMark);
+  }
+
+  /** Saves a page that was read after position `after`, with its checkpoint, in one transaction. */
+  apply(after: number, page: LogPage, decode: (event: StoredEvent) => RecordedEvent): Promise<void> {
+    // A rebuild holds the lock for as long as it copies.
+    return this.db.writeWhenFree(() => {
+      // Another process may have moved the checkpoint: forward by its own work, or back by a rebuild.
+      const position = this.position();
+      if (position < after || position >= page.position) return;
+      for (const event of page.events) {
+        if (event.position <= position) continue;
+        requireReadable(event);
+        (this.projection.handlers[event.type as EventType] as Apply | undefined)?.(this.db, decode(event));
+      }
+      const last = page.events.at(-1);
+      const mark = last ? JSON.stringify(markOf(last)) : null;
+      this.db.run('UPDATE _checkpoint SET position = ?, last = coalesce(?, last)', page.position, mark);
+    });
+  }
+
+  private checkpoint(): Checkpoint {
+    return present(this.db.get<Checkpoint>('SELECT * FROM _checkpoint'), 'the checkpoint');
+  }
+}

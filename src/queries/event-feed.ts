@@ -1,0 +1,73 @@
+import { inject, injectable } from 'inversify';
+import { Observable } from 'rxjs';
+import { requireRole, type Session } from '../domain/access/session.js';
+import { InvalidStateException } from '../domain/errors.js';
+import { EVENT_FORMATS, type RecordedEvent } from '../domain/events.js';
+import { integer, optional } from '../messages/rules.js';
+import { Is, readShape } from '../messages/shape.js';
+import { decode, EventLog } from '../store/event-log.js';
+
+export class FeedOptions {
+  /** Events after this position are delivered. Pass the last one seen to resume; the default is all. */
+  @Is(optional(integer(0))) from?: number;
+}
+
+/** Committed events for subscribers: those in the log, then new ones, in order and once each. */
+@injectable()
+export class EventFeed {
+  private readonly leavers = new Set<() => void>();
+  private closed = false;
+
+  constructor(@inject(EventLog) private readonly log: EventLog) {}
+
+  observe(session: Session, options: FeedOptions = {}): Observable<RecordedEvent> {
+    return new Observable((subscriber) => {
+      const leaving = new AbortController();
+      const deliver = async () => {
+        for await (const event of this.follow(session, options, leaving.signal)) subscriber.next(event);
+      };
+      deliver().then(
+        () => subscriber.complete(),
+        (error: unknown) => subscriber.error(error),
+      );
+      return () => leaving.abort();
+    });
+  }
+
+  /** Reads no further than the consumer has got, so a slow one costs no memory. */
+  async *follow(session: Session, options: FeedOptions, signal: AbortSignal): AsyncGenerator<RecordedEvent> {
+    requireRole(session, 'reader', 'Subscribing to events');
+    if (this.closed) throw new InvalidStateException('Graftwork is closed.');
+    let position = readShape(FeedOptions, options, 'event options').from ?? 0;
+    const ended = () => signal.aborted || this.closed;
+    let wake = (): void => undefined;
+    const subscription = this.log.changes.subscribe(() => wake());
+    const leave = () => wake();
+    signal.addEventListener('abort', leave);
+    this.leavers.add(leave);
+    try {
+      while (!ended()) {
+        // Armed before reading, or an event appended during the read would wait for the next one.
+        const changed = new Promise<void>((resolve) => (wake = resolve));
+        const page = await this.log.readAll(position);
+        for (const event of page.events.map(decode)) {
+          if (ended()) return;
+          if (session.roles.includes(EVENT_FORMATS[event.type].role)) yield event;
+        }
+        await (page.position > position ? new Promise(setImmediate) : changed);
+        position = page.position;
+      }
+    } catch (error) {
+      if (!ended()) throw error;
+    } finally {
+      subscription.unsubscribe();
+      signal.removeEventListener('abort', leave);
+      this.leavers.delete(leave);
+    }
+  }
+
+  close(): void {
+    this.closed = true;
+    for (const leave of this.leavers) leave();
+  }
+}

@@ -1,0 +1,9 @@
+import { instance } from '../../domain/process/instance.js';
+import { withCase } from '../../domain/process/loading.js';
+import type { Case } from '../../domain/process/running.js';
+import type { QueryContext } from '../query.js';
+
+/** One instance is the fold of its own stream. A table of node states would only add writes to every step. */
+export async function fromCase<T>(context: QueryContext, id: string, read: (current: Case) => T): Promise<T> {
+  return withCase(context, await context.aggregates.read(instance(id)), read);
+}

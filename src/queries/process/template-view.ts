@@ -1,0 +1,15 @@
+import type { Process } from '../../domain/process/model.js';
+import { unknownTemplate, type Template } from '../../domain/process/template.js';
+import { templatesProjection } from '../../projections/templates.js';
+import type { QueryContext } from '../query.js';
+
+/** One version of a template, by default the newest. */
+export async function templateVersion({ views }: QueryContext, id: string, version?: number) {
+  const sql = `SELECT version, state, process FROM template_versions
+    WHERE id = @id AND version = coalesce(@version, (SELECT max(version) FROM template_versions WHERE id = @id))`;
+  const row = await views.read(templatesProjection, (db) =>
+    db.get<Pick<Template, 'version' | 'state'> & { process: string }>(sql, { id, version }),
+  );
+  if (!row) throw unknownTemplate(id, version);
+  return { ...row, process: JSON.parse(row.process) as Process };
+}

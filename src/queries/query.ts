@@ -1,0 +1,32 @@
+import type { Session } from '../domain/access/session.js';
+import type { ConditionLanguage } from '../domain/process/model.js';
+import { attachHandler } from '../messages/catalogue.js';
+import { Message, type ResultOf } from '../messages/message.js';
+import type { Shape } from '../messages/shape.js';
+import type { ProjectionRunner } from '../projections/runner.js';
+import type { Aggregates } from '../store/aggregates.js';
+import type { Blobs } from '../store/blobs.js';
+
+declare const QUERY: unique symbol;
+
+export abstract class Query<Self, Result> extends Message<Self, Result> {
+  declare readonly [QUERY]: true;
+}
+
+export type AnyQuery = Query<unknown, unknown>;
+
+export interface QueryContext {
+  session: Session;
+  conditions: ConditionLanguage;
+  views: Pick<ProjectionRunner, 'read'>;
+  /** For a check that must give the verdict that the matching command would. */
+  aggregates: Pick<Aggregates, 'read'>;
+  blobs: Blobs;
+}
+
+export function answer<Q extends AnyQuery>(
+  query: Shape<Q>,
+  handler: (query: Q, context: QueryContext) => Promise<ResultOf<Q>>,
+): void {
+  attachHandler(query, handler);
+}

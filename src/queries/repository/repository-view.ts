@@ -1,0 +1,169 @@
+import { InvalidInputException, present, UnknownEntityException } from '../../domain/errors.js';
+import {
+  describe,
+  type Branch,
+  type Descriptors,
+  type Revision,
+} from '../../domain/repository/descriptors.js';
+import {
+  find,
+  type EntityOf,
+  type EntityState,
+  type EntityType,
+  type Lookup,
+  type Seen,
+} from '../../domain/repository/entity.js';
+import { unknownBranch, unknownEntity } from '../../domain/repository/repository.js';
+import { OPEN } from '../../projections/repository.js';
+import type { Database } from '../../store/sqlite/database.js';
+import { sqlListing, withoutNulls, type Listing } from '../listing.js';
+
+/** A revision, a branch, or with neither the latest revision. */
+export interface Scope {
+  revision?: number;
+  branch?: number;
+}
+
+interface EntityRow {
+  entity: string;
+  state: EntityState;
+  revision: number;
+  barred: number;
+}
+
+const REVISIONS = `SELECT revision, created_at AS createdAt, creator, creator_position AS creatorPosition, comment
+  FROM revisions`;
+
+const BRANCHES = `SELECT branch, base_revision AS baseRevision, created_at AS createdAt, modified_at AS modifiedAt,
+  creator, creator_position AS creatorPosition, comment FROM branches`;
+
+const VERSIONS = `SELECT id, name, entity, revision, outdated_position <= @at AS barred,
+  iif(min(until_position, outdated_position) > @at, 'IN_PRODUCTION', 'OUTDATED') AS state FROM versions`;
+
+const IN_BRANCH = 'b.branch = @branch AND b.position <= @at AND b.until_position > @at';
+
+const CHANGED = `SELECT id, name, entity,
+  (SELECT coalesce(max(revision), 0) FROM versions WHERE id = b.id AND revision <= @revision) AS revision,
+  0 AS barred, 'IN_DEVELOPMENT' AS state FROM branch_entities b WHERE ${IN_BRANCH}`;
+
+function seenOf<Type extends EntityType>({
+  entity,
+  state,
+  revision,
+  barred,
+}: EntityRow): Seen<EntityOf<Type>> {
+  return { entity: JSON.parse(entity) as EntityOf<Type>, state, revision, barred: barred === 1 };
+}
+
+/** Reads the repository's views as they were at one position of the log. */
+export class RepositoryView {
+  constructor(
+    private readonly db: Database,
+    private readonly at: number,
+  ) {}
+
+  latestRevision(): Revision {
+    return withoutNulls(
+      present(this.db.get<Revision>(`${REVISIONS} ORDER BY revision DESC LIMIT 1`), 'revision 0'),
+    );
+  }
+
+  revision(revision: number): Revision {
+    const row = this.db.get<Revision>(`${REVISIONS} WHERE revision = ?`, revision);
+    if (row) return withoutNulls(row);
+    throw new UnknownEntityException(
+      `There is no revision ${revision}; the latest is ${this.latestRevision().revision}.`,
+    );
+  }
+
+  revisions(): Listing<Revision> {
+    const { revision } = this.latestRevision();
+    return sqlListing<Revision>(
+      `${REVISIONS} WHERE revision <= @revision`,
+      { revision },
+      ['revision'],
+      withoutNulls,
+    );
+  }
+
+  branch(branch: number): Branch {
+    const row = this.db.get<Branch>(`${BRANCHES} WHERE branch = ? AND until_position = ${OPEN}`, branch);
+    if (!row) throw unknownBranch(branch);
+    return withoutNulls(row);
+  }
+
+  branches(): Listing<Branch> {
+    const select = `${BRANCHES} WHERE position <= @at AND until_position > @at`;
+    return sqlListing<Branch>(select, { at: this.at }, ['branch'], withoutNulls);
+  }
+
+  lookup(scope: Scope): Lookup {
+    const place = this.place(scope);
+    return (id) => {
+      const values = { ...place, id };
+      const row =
+        this.db.get<EntityRow>(`${CHANGED} AND id = @id`, values) ??
+        this.db.get<EntityRow>(
+          `${VERSIONS} WHERE id = @id AND revision <= @revision ORDER BY revision DESC LIMIT 1`,
+          values,
+        );
+      return row && seenOf(row);
+    };
+  }
+
+  entity<Type extends EntityType>(type: Type, id: string, scope: Scope): Seen<EntityOf<Type>> {
+    const seen = find(this.lookup(scope), type, id);
+    if (seen) return seen;
+    const { branch, revision } = scope;
+    const released = revision === undefined ? 'the latest revision' : `revision ${revision}`;
+    throw unknownEntity(type, id, branch === undefined ? released : `branch ${branch}`);
+  }
+
+  /** By name, then ID. */
+  entities<Type extends EntityType>(
+    type: Type,
+    scope: Scope,
+    productionOnly = false,
+  ): Listing<Descriptors[Type]> {
+    const released = `${VERSIONS} WHERE type = @type AND revision <= @revision AND until_revision > @revision
+      ${productionOnly ? "AND state = 'IN_PRODUCTION'" : ''}`;
+    const untouched = `${released} AND NOT EXISTS (SELECT 1 FROM branch_entities b WHERE ${IN_BRANCH} AND b.id = versions.id)`;
+    const inBranch = productionOnly ? untouched : `${untouched} UNION ALL ${CHANGED} AND type = @type`;
+    const select = scope.branch === undefined ? released : inBranch;
+    return sqlListing(select, { ...this.place(scope), type }, ['name', 'id'], (row) =>
+      describe<Type>(seenOf(row)),
+    );
+  }
+
+  /** The released versions of one entity, oldest first. */
+  history<Type extends EntityType>(type: Type, id: string): Listing<Descriptors[Type]> {
+    const isKnown = this.db.get(
+      `SELECT 1 FROM versions WHERE id = @id AND type = @type UNION ALL
+       SELECT 1 FROM branches JOIN branch_entities b USING (branch, until_position)
+       WHERE until_position = ${OPEN} AND b.id = @id AND b.type = @type`,
+      { id, type },
+    );
+    if (!isKnown) throw unknownEntity(type, id, 'any revision or branch');
+    const select = `${VERSIONS} WHERE id = @id AND revision <= @revision`;
+    return sqlListing(select, { ...this.place({}), id }, ['revision'], (row) => describe<Type>(seenOf(row)));
+  }
+
+  /** The definitions that have ever named `id`, with all their descendants. */
+  possibleUsers(id: string): string[] {
+    const sql = `WITH RECURSIVE users (id) AS (
+        SELECT definition FROM mentions WHERE mentioned = ?
+        UNION SELECT definition FROM mentions JOIN users ON mentioned = users.id
+      ) SELECT id FROM users`;
+    return this.db.all<{ id: string }>(sql, id).map((row) => row.id);
+  }
+
+  private place({ revision, branch }: Scope): { revision: number; branch: number; at: number } {
+    const { at } = this;
+    if (branch === undefined) {
+      const found = revision === undefined ? this.latestRevision() : this.revision(revision);
+      return { at, branch: 0, revision: found.revision };
+    }
+    if (revision !== undefined) throw new InvalidInputException('Give a revision or a branch, not both.');
+    return { at, branch, revision: this.branch(branch).baseRevision };
+  }
+}

@@ -1,0 +1,178 @@
+import { setTimeout as pause } from 'node:timers/promises';
+import { inject, injectable } from 'inversify';
+import { LRUCache } from 'lru-cache';
+import type { Aggregate, DomainEvent, EventMetadata, Recorded } from '../domain/aggregate.js';
+import { ConcurrencyException } from '../domain/errors.js';
+import type { GraftworkEvent } from '../domain/events.js';
+import { decode, EventLog, markOf, type EventMark } from './event-log.js';
+import { firstUse, remember, slot, type KeyUses } from './idempotency.js';
+import { KeyedQueue } from './keyed-queue.js';
+import type { StoredEvent } from './ports.js';
+import type { Snapshots } from './snapshots.js';
+import { SNAPSHOTS } from './tokens.js';
+
+const MOST_ATTEMPTS = 12;
+const CACHED_STREAMS = 2000;
+const CACHED_BYTES = 64 * 1024 * 1024;
+const SNAPSHOT_EVERY = 500;
+
+interface Loaded<State> {
+  state: State;
+  version: number;
+  last?: EventMark;
+  keys: KeyUses;
+  /** The text of the events folded so far, as an estimate of the state's weight. */
+  bytes: number;
+  snapshotVersion: number;
+}
+
+export type Decision<State, E> = (state: State, metadata: EventMetadata) => E[] | Promise<E[]>;
+
+export interface Executed<State, E extends GraftworkEvent> {
+  /** What the command appended; for a repeat, what it appended the first time. */
+  events: Recorded<E>[];
+  /** The live state: read it before the next `await`, and never change it. */
+  state: State;
+  repeated: boolean;
+  position: number;
+}
+
+/** The load, decide and append loop, with its cache. */
+@injectable()
+export class Aggregates {
+  private readonly queue = new KeyedQueue();
+  private readonly cache = new LRUCache<string, Loaded<unknown>>({
+    max: CACHED_STREAMS,
+    maxSize: CACHED_BYTES,
+    // A stream heavier than the whole cache would otherwise be replayed for every command.
+    sizeCalculation: ({ bytes }) => Math.min(bytes + 1, CACHED_BYTES / 8),
+  });
+
+  constructor(
+    @inject(EventLog) private readonly log: EventLog,
+    @inject(SNAPSHOTS) private readonly snapshots: Snapshots,
+  ) {}
+
+  /**
+   * The live state at the stream's head, or a cached one that `suffices`. It moves on with later events, and
+   * must never be changed.
+   */
+  async read<State, E extends DomainEvent>(
+    aggregate: Aggregate<State, E>,
+    suffices?: (state: State) => boolean,
+  ): Promise<State> {
+    const cached = this.cache.get(aggregate.stream) as Loaded<State> | undefined;
+    return (cached && suffices?.(cached.state) ? cached : await this.load(aggregate)).state;
+  }
+
+  async knowsKey<State, E extends GraftworkEvent>(
+    aggregate: Aggregate<State, E>,
+    agent: string,
+    key: string,
+  ) {
+    return (await this.load(aggregate)).keys.has(slot(agent, key));
+  }
+
+  execute<State, E extends GraftworkEvent>(
+    aggregate: Aggregate<State, E>,
+    metadata: () => EventMetadata,
+    decide: Decision<State, E>,
+  ): Promise<Executed<State, E>> {
+    return this.queue.run(aggregate.stream, async () => {
+      for (let attempt = 1; ; attempt++) {
+        try {
+          return await this.attempt(aggregate, metadata(), decide);
+        } catch (error) {
+          if (!(error instanceof ConcurrencyException)) throw error;
+          if (attempt === MOST_ATTEMPTS) {
+            const message = `Other writers got to "${aggregate.stream}" first ${attempt} times. Try again.`;
+            throw new ConcurrencyException(message, { cause: error });
+          }
+          if (attempt > 1) await pause(Math.random() * Math.min(2 ** attempt, 100));
+        }
+      }
+    });
+  }
+
+  /** Drops all that was derived from the log. */
+  forget(): void {
+    this.cache.clear();
+    this.snapshots.clear();
+  }
+
+  private async attempt<State, E extends GraftworkEvent>(
+    aggregate: Aggregate<State, E>,
+    metadata: EventMetadata,
+    decide: Decision<State, E>,
+  ): Promise<Executed<State, E>> {
+    const loaded = await this.load(aggregate);
+    const { state, version } = loaded;
+    const use = firstUse(loaded.keys, metadata);
+    const events: Recorded<GraftworkEvent>[] = [];
+    if (use) {
+      for await (const event of this.log.replay(aggregate.stream, use.afterVersion, use.toVersion)) {
+        events.push(event);
+      }
+    } else {
+      const decided = await decide(state, metadata);
+      if (decided.length > 0) {
+        const stored = await this.log.append(aggregate.stream, version, decided, metadata);
+        events.push(...this.fold(aggregate, loaded, stored));
+      }
+    }
+    const position = loaded.last?.position ?? 0;
+    return { events: events as Recorded<E>[], state, repeated: use !== undefined, position };
+  }
+
+  /** Always asks the store, since another process may have written and a refusal meets no conflict. */
+  private async load<State, E extends DomainEvent>(aggregate: Aggregate<State, E>): Promise<Loaded<State>> {
+    const loaded =
+      (this.cache.get(aggregate.stream) as Loaded<State> | undefined) ?? (await this.begin(aggregate));
+    for (;;) {
+      const page = await this.log.readStream(aggregate.stream, loaded.version);
+      if (page.length === 0) break;
+      this.fold(aggregate, loaded, page);
+    }
+    this.snapshotIfDue(aggregate.stream, loaded);
+    return loaded;
+  }
+
+  private async begin<State, E extends DomainEvent>(aggregate: Aggregate<State, E>): Promise<Loaded<State>> {
+    const snapshot = this.snapshots.load(aggregate.stream) as Loaded<State> | undefined;
+    if (snapshot?.last && (await this.log.holds(snapshot.last))) {
+      this.cache.set(aggregate.stream, snapshot);
+      return snapshot;
+    }
+    return { state: aggregate.initialState(), version: 0, keys: new Map(), bytes: 0, snapshotVersion: 0 };
+  }
+
+  private fold<State, E extends DomainEvent>(
+    aggregate: Aggregate<State, E>,
+    loaded: Loaded<State>,
+    page: StoredEvent[],
+  ): Recorded<GraftworkEvent>[] {
+    // Out of the cache meanwhile: a fold that fails leaves no half-changed state, and the weight is taken anew.
+    this.cache.delete(aggregate.stream);
+    const events = page.map((stored) => {
+      const event = decode(stored);
+      // A reader that caught up at the same time may have folded it already.
+      if (event.streamVersion <= loaded.version) return event;
+      aggregate.evolve(loaded.state, event as Recorded<DomainEvent> as Recorded<E>);
+      remember(loaded.keys, event);
+      loaded.version = event.streamVersion;
+      loaded.last = markOf(event);
+      loaded.bytes += stored.data.length;
+      return event;
+    });
+    this.cache.set(aggregate.stream, loaded);
+    return events;
+  }
+
+  /** The gaps grow with the stream, so that saving costs a constant share of appending. */
+  private snapshotIfDue(stream: string, loaded: Loaded<unknown>): void {
+    if (loaded.version - loaded.snapshotVersion < Math.max(SNAPSHOT_EVERY, loaded.snapshotVersion / 4))
+      return;
+    loaded.snapshotVersion = loaded.version;
+    this.snapshots.save(stream, loaded);
+  }
+}

@@ -1,0 +1,65 @@
+import type { Observable } from 'rxjs';
+
+/** An event as a store keeps it: `data` and `metadata` are JSON texts that the store does not interpret. */
+export interface NewEvent {
+  id: string;
+  type: string;
+  version: number;
+  data: string;
+  metadata: string;
+}
+
+export interface StoredEvent extends NewEvent {
+  stream: string;
+  streamVersion: number;
+  position: number;
+}
+
+export interface LogPage {
+  events: StoredEvent[];
+  /** Where to go on reading. It lies past the last event if the store passed over records of its own. */
+  position: number;
+}
+
+/** A page of events ends once it holds this much text, so that large events cannot fill the memory. */
+export const PAGE_BYTES = 8 * 1024 * 1024;
+
+export interface EventStore {
+  /**
+   * Appends all events or none, and resolves to their positions once they are on disk. It throws
+   * ConcurrencyException unless the stream holds `expectedVersion` events. Repeating an append with the
+   * same event IDs succeeds without writing again.
+   */
+  append(stream: string, expectedVersion: number, events: NewEvent[]): Promise<number[]>;
+  /** Up to `limit` events that follow the first `afterVersion`; none only at the stream's end. */
+  readStream(stream: string, afterVersion: number, limit: number): Promise<StoredEvent[]>;
+  /** Up to `limit` events past a position. No event ever appears before one that was already read. */
+  readAll(afterPosition: number, limit: number): Promise<LogPage>;
+  /** A position at or past every acknowledged event; 0 in an empty store. */
+  head(): Promise<number>;
+  /** Emits when another process may have appended. It neither fails nor completes. */
+  readonly changes: Observable<unknown>;
+}
+
+export interface BlobRecord {
+  sha256: string;
+  size: number;
+  /** The upload whose chunks hold the content. */
+  upload: string;
+}
+
+/** Chunks are written under an upload's ID, and become visible when the upload is published under its hash. */
+export interface BlobStore {
+  writeChunk(upload: string, index: number, bytes: Uint8Array): Promise<void>;
+  readChunk(upload: string, index: number): Promise<Uint8Array | undefined>;
+  /** Resolves to the upload that holds the content from now on: an earlier one, if the hash was known. */
+  publish(blob: BlobRecord, now: number): Promise<string>;
+  find(sha256: string): Promise<BlobRecord | undefined>;
+  discard(upload: string): Promise<void>;
+}
+
+export interface Store {
+  events: EventStore;
+  blobs: BlobStore;
+  close(): Promise<void>;
+}

@@ -1,0 +1,58 @@
+import { ConcurrencyException } from '../domain/errors.js';
+import type { NewEvent } from './ports.js';
+
+export interface Append {
+  stream: string;
+  expectedVersion: number;
+  events: NewEvent[];
+}
+
+/** The positions of an append's events, or why it was left out of the commit. */
+export type Outcome = number[] | Error;
+
+interface Waiting extends Append {
+  settle(outcome: Outcome): void;
+}
+
+export function versionConflict({ stream, expectedVersion }: Append): ConcurrencyException {
+  return new ConcurrencyException(`Stream "${stream}" is not at version ${expectedVersion}.`);
+}
+
+const MOST_PER_COMMIT = 512;
+
+/** Gathers the appends that wait at the same moment into one transaction, so that they share one fsync. */
+export class SharedCommits {
+  private readonly waiting: Waiting[] = [];
+  private flushing: Promise<void> | undefined;
+
+  constructor(private readonly commit: (appends: Append[]) => Promise<Outcome[]>) {}
+
+  append(append: Append): Promise<number[]> {
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ ...append, settle: (end) => (end instanceof Error ? reject(end) : resolve(end)) });
+      this.flushing ??= this.flush();
+    });
+  }
+
+  async drained(): Promise<void> {
+    await this.flushing;
+  }
+
+  private async flush(): Promise<void> {
+    while (this.waiting.length > 0) {
+      await new Promise(setImmediate);
+      await this.commitOrSplit(this.waiting.splice(0, MOST_PER_COMMIT));
+    }
+    this.flushing = undefined;
+  }
+
+  private async commitOrSplit(batch: Waiting[]): Promise<void> {
+    try {
+      (await this.commit(batch)).forEach((outcome, index) => batch[index]?.settle(outcome));
+    } catch (error) {
+      // One append may have broken the transaction, and must not take the others with it.
+      if (batch.length > 1) for (const append of batch) await this.commitOrSplit([append]);
+      else batch[0]?.settle(error as Error);
+    }
+  }
+}

@@ -1,0 +1,142 @@
+import { mkdirSync, rmSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import Sqlite from 'better-sqlite3';
+import { ensure } from '../../domain/collections.js';
+
+/** How long a write waits for another process on the same file. */
+const BUSY_MS = 30_000;
+
+export function sqliteCode(error: unknown): string {
+  return error instanceof Sqlite.SqliteError ? error.code : '';
+}
+
+export function isDamage(error: unknown): boolean {
+  return /^SQLITE_(CORRUPT|NOTADB|IOERR_SHORT_READ)/.test(sqliteCode(error));
+}
+
+/** Repeats `work` while another connection holds the lock, without blocking the event loop meanwhile. */
+export async function whenUnlocked(work: () => void): Promise<void> {
+  for (;;) {
+    try {
+      work();
+      return;
+    } catch (error) {
+      if (!sqliteCode(error).startsWith('SQLITE_BUSY')) throw error;
+      await pause(20);
+    }
+  }
+}
+
+export function removeDatabase(file: string): void {
+  for (const suffix of ['-wal', '-shm', '']) rmSync(file + suffix, { force: true });
+}
+
+/** A SQLite connection in WAL mode that prepares each statement once. */
+export class Database {
+  private readonly connection: Sqlite.Database;
+  private readonly statements = new Map<string, Sqlite.Statement>();
+  private readonly transaction: Sqlite.Transaction<(work: () => unknown) => unknown>;
+
+  /** Only `FULL` keeps acknowledged commits through a power loss. */
+  constructor(
+    readonly file: string,
+    synchronous: 'FULL' | 'NORMAL' | 'OFF',
+  ) {
+    mkdirSync(dirname(file), { recursive: true });
+    this.connection = new Sqlite(file, { timeout: BUSY_MS });
+    try {
+      this.enterWalMode();
+      this.connection.pragma(`synchronous = ${synchronous}`);
+      this.connection.pragma('journal_size_limit = 67108864');
+      this.transaction = this.connection.transaction((work) => work());
+    } catch (error) {
+      this.connection.close();
+      throw error;
+    }
+  }
+
+  exec(script: string): void {
+    this.connection.exec(script);
+  }
+
+  /** Returns how many rows changed. */
+  run(sql: string, ...values: unknown[]): number {
+    return this.prepared(sql).run(...values).changes;
+  }
+
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the caller knows its columns
+  get<Row>(sql: string, ...values: unknown[]): Row | undefined {
+    return this.prepared(sql).get(...values) as Row | undefined;
+  }
+
+  all<Row>(sql: string, ...values: unknown[]): Row[] {
+    return this.prepared(sql).all(...values) as Row[];
+  }
+
+  iterate<Row>(sql: string, ...values: unknown[]): Iterable<Row> {
+    return this.prepared(sql).iterate(...values) as Iterable<Row>;
+  }
+
+  hasTable(name: string): boolean {
+    return this.get('SELECT 1 FROM sqlite_schema WHERE name = ?', name) !== undefined;
+  }
+
+  /** Runs `work` on one consistent state of the file. */
+  read<T>(work: () => T): T {
+    return this.transaction.deferred(work) as T;
+  }
+
+  /** Runs `work` under the file's write lock, and commits all of it or nothing. */
+  write<T>(work: () => T): T {
+    return this.transaction.immediate(work) as T;
+  }
+
+  /** Like `write`, for a lock that may be held for long. */
+  writeWhenFree(work: () => void): Promise<void> {
+    return whenUnlocked(() => {
+      this.connection.pragma('busy_timeout = 0');
+      try {
+        this.write(work);
+      } finally {
+        this.connection.pragma(`busy_timeout = ${BUSY_MS}`);
+      }
+    });
+  }
+
+  /** Runs `create` if the file has no tables yet, also when another process is about to do the same. */
+  createOnce(create: () => void): void {
+    const isEmpty = () => this.get('SELECT 1 FROM sqlite_schema') === undefined;
+    if (!isEmpty()) return;
+    this.write(() => {
+      if (isEmpty()) create();
+    });
+  }
+
+  /** Replaces the content of another database in one transaction, which its readers see whole. */
+  async copyOver(file: string): Promise<void> {
+    // The driver reports a target that is locked as a finished copy of no pages.
+    while ((await this.connection.backup(file, { progress: () => 4096 })).totalPages === 0) await pause(10);
+  }
+
+  close(): void {
+    this.connection.close();
+  }
+
+  private prepared(sql: string): Sqlite.Statement {
+    return ensure(this.statements, sql, () => this.connection.prepare(sql));
+  }
+
+  /** SQLite does not wait for this switch when two processes create the file at the same moment. */
+  private enterWalMode(): void {
+    for (const deadline = Date.now() + BUSY_MS; ;) {
+      try {
+        this.connection.pragma('journal_mode = WAL');
+        return;
+      } catch (error) {
+        if (sqliteCode(error) !== 'SQLITE_BUSY' || Date.now() > deadline) throw error;
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+      }
+    }
+  }
+}

@@ -1,0 +1,92 @@
+import { polling } from '../polling.js';
+import { PAGE_BYTES, type EventStore, type LogPage, type NewEvent, type StoredEvent } from '../ports.js';
+import { SharedCommits, versionConflict, type Append, type Outcome } from '../shared-commits.js';
+import type { Database } from './database.js';
+import { guarded } from './guard.js';
+
+export const EVENT_TABLES = `
+  CREATE TABLE events (
+    position INTEGER PRIMARY KEY,
+    stream TEXT NOT NULL,
+    stream_version INTEGER NOT NULL,
+    id TEXT NOT NULL,
+    type TEXT NOT NULL,
+    version INTEGER NOT NULL,
+    data TEXT NOT NULL,
+    metadata TEXT NOT NULL,
+    UNIQUE (stream, stream_version)
+  ) STRICT;`;
+
+const SELECT = `SELECT position, stream, stream_version AS streamVersion, id, type, version, data, metadata
+  FROM events`;
+
+export class SqliteEventStore implements EventStore {
+  readonly changes = polling(200);
+  readonly commits = new SharedCommits((appends) =>
+    guarded(this.db.file, () => this.db.write(() => appends.map((append) => this.insert(append)))),
+  );
+
+  constructor(private readonly db: Database) {}
+
+  append(stream: string, expectedVersion: number, events: NewEvent[]): Promise<number[]> {
+    return this.commits.append({ stream, expectedVersion, events });
+  }
+
+  readStream(stream: string, afterVersion: number, limit: number): Promise<StoredEvent[]> {
+    return guarded(this.db.file, () => this.streamPage(stream, afterVersion, limit));
+  }
+
+  readAll(afterPosition: number, limit: number): Promise<LogPage> {
+    return guarded(this.db.file, () => {
+      const events = this.page(`${SELECT} WHERE position > ? ORDER BY position`, limit, afterPosition);
+      return { events, position: events.at(-1)?.position ?? afterPosition };
+    });
+  }
+
+  head(): Promise<number> {
+    return guarded(this.db.file, () => this.greatest('SELECT max(position) AS value FROM events'));
+  }
+
+  private insert(append: Append): Outcome {
+    const { stream, expectedVersion, events } = append;
+    const current = this.greatest('SELECT max(stream_version) AS value FROM events WHERE stream = ?', stream);
+    if (current !== expectedVersion) {
+      const found = events.flatMap((_, index) => this.streamPage(stream, expectedVersion + index, 1));
+      const isRepeat = events.every((event, index) => event.id === found[index]?.id);
+      return isRepeat ? found.map((event) => event.position) : versionConflict(append);
+    }
+    const head = this.greatest('SELECT max(position) AS value FROM events');
+    return events.map(({ id, type, version, data, metadata }, index) => {
+      const place = [head + index + 1, stream, current + index + 1];
+      this.db.run(
+        'INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)',
+        place,
+        id,
+        type,
+        version,
+        data,
+        metadata,
+      );
+      return head + index + 1;
+    });
+  }
+
+  private streamPage(stream: string, afterVersion: number, limit: number): StoredEvent[] {
+    const sql = `${SELECT} WHERE stream = ? AND stream_version > ? ORDER BY stream_version`;
+    return this.page(sql, limit, stream, afterVersion);
+  }
+
+  private page(sql: string, limit: number, ...values: unknown[]): StoredEvent[] {
+    const events: StoredEvent[] = [];
+    let bytes = 0;
+    for (const event of this.db.iterate<StoredEvent>(sql, ...values)) {
+      bytes += event.data.length;
+      if (events.push(event) >= limit || bytes >= PAGE_BYTES) break;
+    }
+    return events;
+  }
+
+  private greatest(sql: string, ...values: unknown[]): number {
+    return this.db.get<{ value: number | null }>(sql, ...values)?.value ?? 0;
+  }
+}

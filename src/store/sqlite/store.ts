@@ -1,0 +1,38 @@
+import { FORMAT_VERSION, requireFormat } from '../format.js';
+import type { Store } from '../ports.js';
+import { BLOB_TABLES, SqliteBlobStore } from './blob-store.js';
+import { Database } from './database.js';
+import { EVENT_TABLES, SqliteEventStore } from './event-store.js';
+import { guarded } from './guard.js';
+
+function prepare(db: Database): void {
+  db.createOnce(() => {
+    db.exec(`${EVENT_TABLES} ${BLOB_TABLES} CREATE TABLE graftwork_format (version INTEGER NOT NULL);`);
+    db.run('INSERT INTO graftwork_format VALUES (?)', FORMAT_VERSION);
+  });
+  const format = db.hasTable('graftwork_format')
+    ? db.get<{ version: number }>('SELECT version FROM graftwork_format')
+    : undefined;
+  requireFormat(db.file, format?.version);
+}
+
+export function openSqliteStore(file: string): Promise<Store> {
+  return guarded(file, () => {
+    const db = new Database(file, 'FULL');
+    try {
+      prepare(db);
+    } catch (error) {
+      db.close();
+      throw error;
+    }
+    const events = new SqliteEventStore(db);
+    return {
+      events,
+      blobs: new SqliteBlobStore(db),
+      async close() {
+        await events.commits.drained();
+        db.close();
+      },
+    };
+  });
+}

@@ -1,0 +1,2 @@
+export { FakeClock } from './fake-clock.js';
+export { given, idOf, type GivenEvent, type Outcome, type Scenario } from './scenario.js';

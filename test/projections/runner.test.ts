@@ -1,0 +1,91 @@
+import { randomUUID } from 'node:crypto';
+import { cpSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { expect } from 'chai';
+import { headOf, openApp, withStore } from '../support/app.js';
+import { failure } from '../support/failure.js';
+import { component, release } from '../support/repository.js';
+
+const names = async (app, s) => (await app.activities.getLatestDefinitions(s, false)).map(({ name }) => name);
+const viewOf = (data) => join(data, 'views', 'repository.db');
+
+async function closedApp(name = 'Lab') {
+  const { app, s, data } = await openApp();
+  await release(app, s, component({ name }));
+  await app.projections.catchUp();
+  await app.close();
+  return data;
+}
+
+async function appendRaw(data, stream, type, version, eventData) {
+  const metadata = '{"at":"2026-01-01T00:00:00.000Z","agent":"ada"}';
+  const event = { id: randomUUID(), type, version, data: JSON.stringify(eventData), metadata };
+  const expected = stream === 'repository' ? await headOf(data) : 0;
+  await withStore(data, (store) => store.events.append(stream, expected, [event]));
+}
+
+describe('the views', () => {
+  const mishaps = {
+    'are missing': (data) => rmSync(join(data, 'views'), { recursive: true }),
+    'are truncated': (data) => truncateSync(viewOf(data), 5000),
+    'are no database': (data) => writeFileSync(viewOf(data), 'x'.repeat(9000)),
+    'lack a table': (data) => new Sqlite(viewOf(data)).exec('DROP TABLE versions').close(),
+    'have an older schema': (data) =>
+      new Sqlite(viewOf(data))
+        .exec("DELETE FROM versions; UPDATE _checkpoint SET fingerprint = 'old'")
+        .close(),
+    'belong to another store': async (data) => cpSync(viewOf(await closedApp('Other')), viewOf(data)),
+  };
+  for (const [mishap, cause] of Object.entries(mishaps)) {
+    it(`heal when they ${mishap}`, async () => {
+      const data = await closedApp();
+      await cause(data);
+      const { app, s } = await openApp({ data });
+      expect(await names(app, s)).to.deep.equal(['Lab']);
+    });
+  }
+
+  it('go on from their checkpoint, until a rebuild replaces their rows', async () => {
+    const data = await closedApp();
+    new Sqlite(viewOf(data)).exec('DELETE FROM versions').close();
+    const { app, s } = await openApp({ data });
+    expect(await names(app, s)).to.deep.equal([]);
+    await app.projections.rebuild();
+    expect(await names(app, s)).to.deep.equal(['Lab']);
+  });
+
+  it('answer with every acknowledged command while two nodes on one folder rebuild', async () => {
+    const { app, s, data } = await openApp();
+    const other = (await openApp({ data })).app;
+    let rebuilding = true;
+    const rebuilt = Promise.all([app.projections.rebuild(), other.projections.rebuild()]).finally(
+      () => (rebuilding = false),
+    );
+    for (let count = 1; rebuilding || count < 4; count++) {
+      await app.revisions.createBranch(s);
+      expect(await other.revisions.getAllBranches(s)).to.have.length(count);
+    }
+    await rebuilt;
+  });
+
+  it('stop loudly at an unknown type of event, or a newer version of one', async () => {
+    for (const [type, version, message] of [
+      ['Teleported', 1, /unknown type "Teleported"/],
+      ['BranchCreated', 2, /version 2/],
+    ]) {
+      const { app, s, data } = await openApp();
+      await appendRaw(data, 'repository', type, version, {});
+      await failure(names(app, s), 'DATA_SOURCE', message);
+      await failure(app.revisions.createBranch(s), 'DATA_SOURCE', message);
+      await failure(app.projections.rebuild(), 'DATA_SOURCE', message);
+    }
+  });
+
+  it('fail the queries on a projection that fails, and no others', async () => {
+    const { app, s, data } = await openApp();
+    await appendRaw(data, 'template-x', 'TemplateDrafted', 1, {});
+    await failure(app.templates.get(s, randomUUID()), 'DATA_SOURCE', /The view "templates" failed/);
+    expect(await names(app, s)).to.deep.equal([]);
+  });
+});

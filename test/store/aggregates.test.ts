@@ -1,0 +1,67 @@
+import { cpSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { repository } from '../../src/domain/repository/repository.js';
+import { Aggregates } from '../../src/store/aggregates.js';
+import { EventLog } from '../../src/store/event-log.js';
+import { SnapshotFiles } from '../../src/store/snapshots.js';
+import { tempFolder, withStore } from '../support/app.js';
+import { failure } from '../support/failure.js';
+import { branchCreated } from '../support/repository-events.js';
+
+const metadata = { at: '2026-01-01T00:00:00.000Z', agent: 'ada', commandId: 'c' };
+
+/** Loads the repository in a new process's stead, and counts the events folded. */
+function load(data, events = 0) {
+  return withStore(data, async (store) => {
+    const log = new EventLog(store);
+    const head = await log.head();
+    const added = Array.from({ length: events }, (_, n) => branchCreated(head + n + 1));
+    if (events > 0) await log.append('repository', head, added, metadata);
+    let folded = 0;
+    const evolve = (state, event) => (folded++, repository.evolve(state, event));
+    const state = await new Aggregates(log, new SnapshotFiles(join(data, 'snapshots'))).read({
+      ...repository,
+      evolve,
+    });
+    return { folded, branches: state.branches.size };
+  });
+}
+
+describe('loading a long stream', () => {
+  it('starts from a snapshot', async () => {
+    const data = tempFolder();
+    expect(await load(data, 600)).to.deep.equal({ folded: 600, branches: 600 });
+    expect(await load(data, 5)).to.deep.equal({ folded: 5, branches: 605 });
+  });
+
+  it("ignores a damaged snapshot, and another store's", async () => {
+    const [data, other] = [tempFolder(), tempFolder()];
+    await load(data, 600);
+    cpSync(join(data, 'snapshots'), join(other, 'snapshots'), { recursive: true });
+    expect(await load(other, 601)).to.deep.equal({ folded: 601, branches: 601 });
+    writeFileSync(join(data, 'snapshots', readdirSync(join(data, 'snapshots'))[0]), 'damaged');
+    expect(await load(data)).to.deep.equal({ folded: 600, branches: 600 });
+  });
+});
+
+describe('executing a decision', () => {
+  const contested = (losses) =>
+    withStore(tempFolder(), async (store) => {
+      const log = new EventLog(store);
+      const { events } = await new Aggregates(log, new SnapshotFiles(tempFolder())).execute(
+        repository,
+        () => metadata,
+        async (state) => {
+          const next = branchCreated(state.branchesCreated + 1);
+          if (losses-- > 0) await log.append('repository', state.branchesCreated, [next], metadata);
+          return [next];
+        },
+      );
+      return events[0].data.branch;
+    });
+
+  it('decides again after a conflict', async () => expect(await contested(2)).to.equal(3));
+  it('gives up after a bounded number of conflicts', () =>
+    failure(contested(Infinity), 'CONCURRENCY', /12 times/));
+});

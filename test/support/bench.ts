@@ -1,0 +1,122 @@
+import { ROLES } from '../../src/domain/access/session.js';
+import { GraftworkError } from '../../src/domain/errors.js';
+import { changeInstance, planInstanceChange } from '../../src/domain/process/adapting.js';
+import {
+  changeTemplate,
+  createTemplate,
+  planTemplateChange,
+  releaseTemplate,
+} from '../../src/domain/process/design.js';
+import { graphOf } from '../../src/domain/process/graph.js';
+import { describeInstance, instance } from '../../src/domain/process/instance.js';
+import { completeStep, decide, startInstance, startStep } from '../../src/domain/process/running.js';
+import { newestOf, template } from '../../src/domain/process/template.js';
+import { repository } from '../../src/domain/repository/repository.js';
+import { feel } from '../../src/formats/feel.js';
+import { reportOf } from '../../src/domain/report.js';
+
+export const environment = { repository: repository.initialState(), conditions: feel };
+const session = { agent: 'ada', roles: ROLES, groups: [] };
+
+class Stream {
+  version = 0;
+
+  constructor(aggregate) {
+    this.aggregate = aggregate;
+    this.state = aggregate.initialState();
+  }
+
+  /** Events pass through JSON, as they do in a store. */
+  record(events) {
+    for (const event of JSON.parse(JSON.stringify(events))) {
+      this.aggregate.evolve(this.state, { ...event, streamVersion: ++this.version });
+    }
+    return events[0]?.data;
+  }
+}
+
+/** Gives undefined where the domain refuses, and lets any other error through. */
+export function unlessRefused(work) {
+  try {
+    return work() ?? true;
+  } catch (error) {
+    if (error instanceof GraftworkError) return undefined;
+    throw error;
+  }
+}
+
+/** A template on the pure domain alone, for tests that need thousands of them. */
+export class TemplateBench extends Stream {
+  constructor(outline) {
+    super(template('t'));
+    this.record(createTemplate(this.state, outline, environment));
+  }
+
+  get graph() {
+    return graphOf(newestOf(this.state));
+  }
+
+  check(...changes) {
+    return reportOf(planTemplateChange(this.state, changes, environment).entries);
+  }
+
+  change(...changes) {
+    return this.record(changeTemplate(this.state, { changes }, environment));
+  }
+
+  release() {
+    this.record(releaseTemplate(this.state, environment));
+    return this;
+  }
+
+  start(data) {
+    return new InstanceBench(this.release(), data);
+  }
+}
+
+export class InstanceBench extends Stream {
+  constructor(source, data) {
+    super(instance('i'));
+    this.template = source;
+    this.record(startInstance(source.state, { data }, environment));
+  }
+
+  get case() {
+    const process = this.state.ownProcess ?? this.template.state.released[this.state.version - 1];
+    return { state: this.state, process, conditions: feel, session };
+  }
+
+  get view() {
+    return describeInstance(this.state, this.case.process);
+  }
+
+  get graph() {
+    return this.view.graph;
+  }
+
+  /** Runs any decision on the instance. */
+  act(decision, ...parameters) {
+    this.record(decision(this.case, ...parameters));
+    return this;
+  }
+
+  start(node) {
+    return this.act(startStep, node);
+  }
+
+  complete(node, outputs) {
+    return this.act(completeStep, node, outputs);
+  }
+
+  decide(node, label) {
+    return this.act(decide, node, label);
+  }
+
+  check(...changes) {
+    return reportOf(planInstanceChange(this.case, changes, environment).entries);
+  }
+
+  change(...changes) {
+    return this.record(changeInstance(this.case, { changes }, environment));
+  }
+}

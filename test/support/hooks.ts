@@ -1,0 +1,3 @@
+import { cleanUp } from './app.js';
+
+export const mochaHooks = { afterEach: cleanUp };
