@@ -18,6 +18,7 @@ import { readShape } from './messages/shape.js';
 import { systemClock } from './platform/system-clock.js';
 import { ProjectionRunner, type RebuildProgress } from './projections/runner.js';
 import { EventFeed, type FeedOptions } from './queries/event-feed.js';
+import { OpenIterators } from './queries/iterators/open-iterators.js';
 import { QueryBus, type Queries } from './queries/query-bus.js';
 import { Aggregates } from './store/aggregates.js';
 import type { Store } from './store/ports.js';
@@ -97,6 +98,7 @@ export class Graftwork {
     const { container } = this;
     await Promise.all([container.get(CommandBus).inFlight.close(), container.get(QueryBus).inFlight.close()]);
     container.get(EventFeed).close();
+    await container.get(OpenIterators).closeAll();
     await container.get(ProjectionRunner).stop();
     await container.get<Store>(STORE).close();
   }

@@ -6,6 +6,8 @@ export * from './commands/catalogue.js';
 export * from './queries/catalogue.js';
 export type { Commands, DispatchOptions, Receipt } from './commands/command-bus.js';
 export type { Queries } from './queries/query-bus.js';
+export type { RemoteIterator } from './queries/iterators/remote-iterator.js';
+export { TransformingRemoteIterator } from './queries/iterators/transforming-iterator.js';
 export type { FeedOptions } from './queries/event-feed.js';
 export type { RebuildProgress } from './projections/runner.js';
 
@@ -34,6 +36,7 @@ export type { Clock } from './domain/clock.js';
 export type { RecordedEvent } from './domain/events.js';
 export type { Json } from './domain/json.js';
 export type { Limits } from './domain/limits.js';
+export type { Logger } from './domain/logger.js';
 export type { CheckReport, ReportEntry } from './domain/report.js';
 export type { ValueType } from './domain/values.js';
 
@@ -51,6 +54,8 @@ export type {
   EntityState,
   EntityType,
 } from './domain/repository/entity.js';
+export type { EntityDifference } from './domain/repository/difference.js';
+export type { ConflictReport, Resolution } from './domain/repository/updating.js';
 export type { ResolvedActivity } from './domain/repository/resolution.js';
 
 export type { Change } from './domain/process/changes/operations.js';

@@ -6,3 +6,4 @@ export * from './repository/branches.js';
 export * from './repository/entities.js';
 export * from './repository/icons.js';
 export * from './repository/resources.js';
+export * from './repository/updates.js';

@@ -9,6 +9,7 @@ import { ProjectionRunner, PROJECTIONS } from '../projections/runner.js';
 import { templatesProjection } from '../projections/templates.js';
 import * as queries from '../queries/catalogue.js';
 import { EventFeed } from '../queries/event-feed.js';
+import { OpenIterators } from '../queries/iterators/open-iterators.js';
 import { QUERIES, QueryBus } from '../queries/query-bus.js';
 import { Aggregates } from '../store/aggregates.js';
 import { Blobs } from '../store/blobs.js';
@@ -43,7 +44,7 @@ export function readSide(viewsFolder: string): ContainerModule {
     bind(VIEWS_FOLDER).toConstantValue(viewsFolder);
     bind(PROJECTIONS).toConstantValue([repositoryProjection, templatesProjection]);
     bind(QUERIES).toConstantValue(Object.values(queries));
-    for (const part of [ProjectionRunner, EventFeed, QueryBus]) bind<unknown>(part).toSelf();
+    for (const part of [ProjectionRunner, EventFeed, OpenIterators, QueryBus]) bind<unknown>(part).toSelf();
   });
 }
 

@@ -6,12 +6,17 @@ export interface Limits {
   iconBytes: number;
   /** The greatest width, and the greatest height, of an icon in pixels. */
   iconSide: number;
+  iteratorsPerAgent: number;
+  /** How long an iterator stays open without being read. */
+  iteratorAliveMs: number;
 }
 
 export const DEFAULT_LIMITS: Limits = {
   resourceBytes: 2048 * MiB,
   iconBytes: 8 * MiB,
   iconSide: 4096,
+  iteratorsPerAgent: 100,
+  iteratorAliveMs: 5 * 60 * 1000,
 };
 
 // These are fixed: every node of a cluster must be able to load what another one accepted.

@@ -11,17 +11,27 @@ export class ActivityManager extends Manager {
   private readonly shared = entityMethods(this.buses, 'definition');
 
   readonly getLatestDefinition = this.shared.latest;
-  readonly getLatestDefinitions = this.shared.allLatest;
+  readonly getLatestDefinitions = this.shared.list.latest;
+  readonly getLatestDefinitionsIterator = this.shared.iterate.latest;
   readonly getDefinitionRevision = this.shared.atRevision;
-  readonly getDefinitionsRevision = this.shared.allAtRevision;
-  readonly getDefinitionRevisions = this.shared.revisions;
+  readonly getDefinitionsRevision = this.shared.list.atRevision;
+  readonly getDefinitionsRevisionIterator = this.shared.iterate.atRevision;
+  readonly getDefinitionRevisions = this.shared.list.revisions;
+  readonly getDefinitionRevisionsIterator = this.shared.iterate.revisions;
   readonly getDevelopmentDefinition = this.shared.inBranch;
-  readonly getDevelopmentDefinitions = this.shared.allInBranch;
+  readonly getDevelopmentDefinitions = this.shared.list.inBranch;
+  readonly getDevelopmentDefinitionsIterator = this.shared.iterate.inBranch;
+  readonly simulateUpdateOfDevelopmentDefinition = this.shared.simulateUpdate;
   readonly revertDevelopmentDefinition = this.shared.revert;
   readonly outdateDefinition = this.shared.outdate;
 
   storeDevelopmentDefinition(session: Session, definition: Definition & Partial<Versioned>, branch: number) {
     return this.dispatch(session, new commands.StoreDefinition({ definition, branch }));
+  }
+
+  /** The definitions that use an icon or resource, themselves or by inheritance. */
+  getDefinitionsUsing(session: Session, id: string, scope?: Options<queries.GetDefinitionsUsing, 'id'>) {
+    return this.ask(session, new queries.GetDefinitionsUsing({ ...scope, id }));
   }
 
   resolveActivity(session: Session, id: string, scope?: Options<queries.ResolveActivity, 'id'>) {

@@ -11,12 +11,17 @@ export class IconManager extends Manager {
   private readonly shared = entityMethods(this.buses, 'icon');
 
   readonly getLatestIconDescriptor = this.shared.latest;
-  readonly getLatestIconDescriptors = this.shared.allLatest;
+  readonly getLatestIconDescriptors = this.shared.list.latest;
+  readonly getLatestIconDescriptorsIterator = this.shared.iterate.latest;
   readonly getIconDescriptorRevision = this.shared.atRevision;
-  readonly getIconDescriptorsRevision = this.shared.allAtRevision;
-  readonly getIconDescriptorRevisions = this.shared.revisions;
+  readonly getIconDescriptorsRevision = this.shared.list.atRevision;
+  readonly getIconDescriptorsRevisionIterator = this.shared.iterate.atRevision;
+  readonly getIconDescriptorRevisions = this.shared.list.revisions;
+  readonly getIconDescriptorRevisionsIterator = this.shared.iterate.revisions;
   readonly getDevelopmentIconDescriptor = this.shared.inBranch;
-  readonly getDevelopmentIconDescriptors = this.shared.allInBranch;
+  readonly getDevelopmentIconDescriptors = this.shared.list.inBranch;
+  readonly getDevelopmentIconDescriptorsIterator = this.shared.iterate.inBranch;
+  readonly simulateUpdateOfDevelopmentIcon = this.shared.simulateUpdate;
   readonly revertDevelopmentIcon = this.shared.revert;
   readonly outdateIcon = this.shared.outdate;
 

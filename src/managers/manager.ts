@@ -41,3 +41,10 @@ export abstract class Manager {
 export function needed(value: number | null | undefined): number {
   return value ?? NaN;
 }
+
+/** Locales may be listed as arguments or in one array; null stands for the default. */
+export type Locales = (string | string[] | null | undefined)[];
+
+export function flat(locales: Locales): string[] {
+  return locales.flatMap((locale) => locale ?? []);
+}

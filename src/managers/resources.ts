@@ -10,12 +10,17 @@ export class ResourceManager extends Manager {
   private readonly shared = entityMethods(this.buses, 'resource');
 
   readonly getLatestResourceDescriptor = this.shared.latest;
-  readonly getLatestResourceDescriptors = this.shared.allLatest;
+  readonly getLatestResourceDescriptors = this.shared.list.latest;
+  readonly getLatestResourceDescriptorsIterator = this.shared.iterate.latest;
   readonly getResourceDescriptorRevision = this.shared.atRevision;
-  readonly getResourceDescriptorsRevision = this.shared.allAtRevision;
-  readonly getResourceDescriptorRevisions = this.shared.revisions;
+  readonly getResourceDescriptorsRevision = this.shared.list.atRevision;
+  readonly getResourceDescriptorsRevisionIterator = this.shared.iterate.atRevision;
+  readonly getResourceDescriptorRevisions = this.shared.list.revisions;
+  readonly getResourceDescriptorRevisionsIterator = this.shared.iterate.revisions;
   readonly getDevelopmentResourceDescriptor = this.shared.inBranch;
-  readonly getDevelopmentResourceDescriptors = this.shared.allInBranch;
+  readonly getDevelopmentResourceDescriptors = this.shared.list.inBranch;
+  readonly getDevelopmentResourceDescriptorsIterator = this.shared.iterate.inBranch;
+  readonly simulateUpdateOfDevelopmentResource = this.shared.simulateUpdate;
   readonly revertDevelopmentResource = this.shared.revert;
   readonly outdateResource = this.shared.outdate;
 
@@ -46,6 +51,10 @@ export class ResourceManager extends Manager {
 
   getResourceRevisionIncrementally(session: Session, id: string, revision: number) {
     return this.ask(session, new queries.StreamResource({ id, revision: needed(revision) }));
+  }
+
+  getDevelopmentResourceIncrementally(session: Session, id: string, branch: number) {
+    return this.ask(session, new queries.StreamResource({ id, branch: needed(branch) }));
   }
 
   getDevelopmentResource(session: Session, id: string, branch: number) {

@@ -1,14 +1,8 @@
 import * as commands from '../commands/catalogue.js';
 import type { Session } from '../domain/access/session.js';
+import type { Resolution } from '../domain/repository/updating.js';
 import * as queries from '../queries/catalogue.js';
-import { Manager } from './manager.js';
-
-/** Locales may be listed as arguments or in one array; null stands for the default. */
-type Locales = (string | string[] | null | undefined)[];
-
-function flat(locales: Locales): string[] {
-  return locales.flatMap((locale) => locale ?? []);
-}
+import { flat, Manager, type Locales } from './manager.js';
 
 /** The repository's revisions and branches. */
 export class RevisionManager extends Manager {
@@ -28,6 +22,10 @@ export class RevisionManager extends Manager {
     return this.ask(session, new queries.GetAllBranches());
   }
 
+  getAllBranchesIterator(session: Session) {
+    return this.ask(session, new queries.IterateBranches());
+  }
+
   getBranchData(session: Session, branch: number) {
     return this.ask(session, new queries.GetBranchData({ branch }));
   }
@@ -38,6 +36,18 @@ export class RevisionManager extends Manager {
 
   checkBranch(session: Session, branch: number, ...locales: Locales) {
     return this.ask(session, new queries.CheckBranch({ branch, locales: flat(locales) }));
+  }
+
+  diffBranch(session: Session, branch: number) {
+    return this.ask(session, new queries.DiffBranch({ branch }));
+  }
+
+  updateBranch(session: Session, branch: number, force?: boolean, ...locales: Locales) {
+    return this.dispatch(session, new commands.UpdateBranch({ branch, force, locales: flat(locales) }));
+  }
+
+  mergeBranch(session: Session, branch: number, resolutions?: Resolution[], ...locales: Locales) {
+    return this.dispatch(session, new commands.MergeBranch({ branch, resolutions, locales: flat(locales) }));
   }
 
   /** Without a comment, the revision takes the branch's. */

@@ -12,6 +12,7 @@ import {
   type Parameter,
   type ParameterPolicy,
 } from '../domain/repository/entity.js';
+import type { Resolution } from '../domain/repository/updating.js';
 import { VALUE_TYPES, type ValueType } from '../domain/values.js';
 import {
   dictionary,
@@ -96,3 +97,11 @@ export class DefinitionInput extends DescriptorInput implements Definition {
   @Is(optional(list(nested(() => ParameterInput)))) parameters?: Parameter[];
   @Is(optional(oneOf(PARAMETER_POLICIES))) parameterPolicy?: ParameterPolicy;
 }
+
+class ResolutionInput implements Resolution {
+  @Is(uuid) id!: string;
+  @Is(optional(text)) attribute?: string;
+  @Is(oneOf(['branch', 'production'])) take!: 'branch' | 'production';
+}
+
+export const resolution = nested(() => ResolutionInput);

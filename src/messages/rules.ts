@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import {
   Allow,
   ArrayMinSize,
@@ -188,4 +189,6 @@ function isByteSource(value: unknown): boolean {
 export const bytesOrStream: Rule = {
   ...bytes,
   validators: [satisfies(isByteSource, 'must be bytes (a Uint8Array) or a readable stream')],
+  // A stream that fails before it is read would crash the process. Reading it still meets the error.
+  read: (source: object) => (source instanceof Readable ? source.on('error', () => undefined) : source),
 };

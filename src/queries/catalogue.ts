@@ -1,6 +1,8 @@
 // Every export of these files is a query: the bus takes it, and the package exports it.
 export * from './process/instances.js';
 export * from './process/templates.js';
+export * from './repository/comparing.js';
 export * from './repository/content.js';
 export * from './repository/entities.js';
+export * from './repository/iterating.js';
 export * from './repository/revisions.js';

@@ -8,6 +8,7 @@ import type { Shape } from '../messages/shape.js';
 import { ProjectionRunner } from '../projections/runner.js';
 import { Aggregates } from '../store/aggregates.js';
 import { Blobs } from '../store/blobs.js';
+import { OpenIterators } from './iterators/open-iterators.js';
 import type { AnyQuery, QueryContext } from './query.js';
 
 export const QUERIES = Symbol('Queries');
@@ -27,6 +28,7 @@ export class QueryBus implements Queries {
     @inject(ProjectionRunner) private readonly views: ProjectionRunner,
     @inject(Aggregates) private readonly aggregates: Aggregates,
     @inject(Blobs) private readonly blobs: Blobs,
+    @inject(OpenIterators) private readonly iterators: OpenIterators,
   ) {
     this.catalogue = new Catalogue('query', queries);
   }
@@ -34,13 +36,14 @@ export class QueryBus implements Queries {
   ask<Q extends AnyQuery>(session: Session, query: Q): Promise<ResultOf<Q>> {
     return this.inFlight.run(async () => {
       const { entry, fields } = this.catalogue.admit(session, query);
-      const { views, aggregates, blobs } = this;
+      const { views, aggregates, blobs, iterators } = this;
       return (await entry.handler(fields, {
         session,
         conditions: feel,
         views,
         aggregates,
         blobs,
+        iterators,
       })) as ResultOf<Q>;
     });
   }

@@ -6,6 +6,7 @@ import type { Shape } from '../messages/shape.js';
 import type { ProjectionRunner } from '../projections/runner.js';
 import type { Aggregates } from '../store/aggregates.js';
 import type { Blobs } from '../store/blobs.js';
+import type { OpenIterators } from './iterators/open-iterators.js';
 
 declare const QUERY: unique symbol;
 
@@ -22,6 +23,7 @@ export interface QueryContext {
   /** For a check that must give the verdict that the matching command would. */
   aggregates: Pick<Aggregates, 'read'>;
   blobs: Blobs;
+  iterators: OpenIterators;
 }
 
 export function answer<Q extends AnyQuery>(

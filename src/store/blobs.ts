@@ -1,7 +1,13 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { inject, injectable } from 'inversify';
 import type { Clock } from '../domain/clock.js';
-import { DataSourceException, InvalidInputException, LimitExceededException } from '../domain/errors.js';
+import {
+  DataSourceException,
+  GraftworkError,
+  InvalidInputException,
+  LimitExceededException,
+  messageOf,
+} from '../domain/errors.js';
 import type { Content } from '../domain/repository/entity.js';
 import type { Store } from './ports.js';
 import { CLOCK, STORE } from './tokens.js';
@@ -56,7 +62,10 @@ export class Blobs {
     } catch (error) {
       // Chunks that cannot be removed stay invisible; the caller needs the first error.
       await blobs.discard(upload).catch(() => undefined);
-      throw error;
+      if (error instanceof GraftworkError) throw error;
+      throw new InvalidInputException(`The content broke off, and nothing was stored: ${messageOf(error)}`, {
+        cause: error,
+      });
     }
     const sha256 = hash.digest('hex');
     if ((await blobs.publish({ sha256, size, upload }, this.clock.now())) !== upload)

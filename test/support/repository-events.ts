@@ -7,8 +7,8 @@ export const stored = (branch, entity) =>
 export const reverted = (branch, id) => event('EntityReverted', { branch, id });
 export const outdated = (id, revision) => event('EntityOutdated', { id, revision });
 export const branchRemoved = (branch) => event('BranchRemoved', { branch });
-export const branchUpdated = (branch, baseRevision, mode, entities = []) =>
-  event('BranchUpdated', { branch, baseRevision, mode, entities });
+export const branchUpdated = (branch, baseRevision, mode, entities = [], overruled = []) =>
+  event('BranchUpdated', { branch, baseRevision, mode, entities, overruled });
 export const branchReleased = (branch, revision, entities = [], comment = '') =>
   event('BranchReleased', { branch, revision, comment, entities });
 

@@ -2,16 +2,18 @@ import type { Aggregate, EventOf, Recorded } from '../aggregate.js';
 import { ensure } from '../collections.js';
 import { present, UnknownEntityException } from '../errors.js';
 import { find, type Definition, type Entity, type EntityType, type Lookup, type Seen } from './entity.js';
+import type { ConflictEntry, Mode } from './updating.js';
 
 export type RepositoryEvent = EventOf<{
   BranchCreated: { branch: number; baseRevision: number; comment: string };
   EntityStored: { branch: number; entity: Entity };
   EntityReverted: { branch: number; id: string };
-  /** `entities` are the branch's versions that the update had to rewrite. */
+  /** `entities` are the branch's versions that the update had to rewrite; `overruled` is what force overrode. */
   BranchUpdated: {
     branch: number;
     baseRevision: number;
-    mode: 'plain' | 'force' | 'merge';
+    mode: Mode;
+    overruled: ConflictEntry[];
     entities: Entity[];
   };
   BranchReleased: { branch: number; revision: number; comment: string; entities: string[] };

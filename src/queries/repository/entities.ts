@@ -1,4 +1,8 @@
-import { describe, type Descriptors } from '../../domain/repository/descriptors.js';
+import {
+  describe,
+  type DefinitionDescriptor,
+  type Descriptors,
+} from '../../domain/repository/descriptors.js';
 import type { EntityType } from '../../domain/repository/entity.js';
 import { resolve, type ResolvedActivity } from '../../domain/repository/resolution.js';
 import { Declare } from '../../messages/message.js';
@@ -59,4 +63,17 @@ export class ResolveActivity extends ScopedQuery<ResolveActivity, ResolvedActivi
 
 answer(ResolveActivity, (query, context) =>
   fromRepository(context, (view) => resolve(view.lookup(query), view.entity('definition', query.id, query))),
+);
+
+@Declare(
+  'GetDefinitionsUsing',
+  'reader',
+  'Lists the definitions that use an icon or resource, or inherit it.',
+)
+export class GetDefinitionsUsing extends ScopedQuery<GetDefinitionsUsing, DefinitionDescriptor[]> {
+  @Is(uuid) id!: string;
+}
+
+answer(GetDefinitionsUsing, (query, context) =>
+  fromRepository(context, (view) => view.usersOf(query.id, query)),
 );

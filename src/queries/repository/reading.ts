@@ -15,3 +15,12 @@ export function listAll<T>(
     listing(new RepositoryView(db, at)).page(db, EVERYTHING),
   );
 }
+
+export async function iterate<T>(context: QueryContext, listingOf: (view: RepositoryView) => Listing<T>) {
+  const { views, iterators, session } = context;
+  const listing = await fromRepository(context, listingOf);
+  return iterators.open<T>(session.agent, {
+    page: (window) => views.read(repositoryProjection, (db) => listing.page(db, window)),
+    size: () => views.read(repositoryProjection, (db) => listing.size(db)),
+  });
+}

@@ -2,6 +2,7 @@ import { InvalidInputException, present, UnknownEntityException } from '../../do
 import {
   describe,
   type Branch,
+  type DefinitionDescriptor,
   type Descriptors,
   type Revision,
 } from '../../domain/repository/descriptors.js';
@@ -14,6 +15,7 @@ import {
   type Seen,
 } from '../../domain/repository/entity.js';
 import { unknownBranch, unknownEntity } from '../../domain/repository/repository.js';
+import { assemble } from '../../domain/repository/resolution.js';
 import { OPEN } from '../../projections/repository.js';
 import type { Database } from '../../store/sqlite/database.js';
 import { sqlListing, withoutNulls, type Listing } from '../listing.js';
@@ -148,13 +150,20 @@ export class RepositoryView {
     return sqlListing(select, { ...this.place({}), id }, ['revision'], (row) => describe<Type>(seenOf(row)));
   }
 
-  /** The definitions that have ever named `id`, with all their descendants. */
-  possibleUsers(id: string): string[] {
+  /** By name. */
+  usersOf(id: string, scope: Scope): DefinitionDescriptor[] {
+    const lookup = this.lookup(scope);
+    if (lookup(id)?.entity.type !== 'icon') this.entity('resource', id, scope);
     const sql = `WITH RECURSIVE users (id) AS (
         SELECT definition FROM mentions WHERE mentioned = ?
         UNION SELECT definition FROM mentions JOIN users ON mentioned = users.id
-      ) SELECT id FROM users`;
-    return this.db.all<{ id: string }>(sql, id).map((row) => row.id);
+      ) SELECT id FROM users ORDER BY id`;
+    return this.db
+      .all<{ id: string }>(sql, id)
+      .flatMap((row) => find(lookup, 'definition', row.id) ?? [])
+      .filter((seen) => assemble(lookup, seen).parts.some(({ entity }) => entity.id === id))
+      .map((seen) => describe<'definition'>(seen))
+      .sort((a, b) => Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)));
   }
 
   private place({ revision, branch }: Scope): { revision: number; branch: number; at: number } {

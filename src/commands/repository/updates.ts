@@ -1,0 +1,54 @@
+import { reportOf } from '../../domain/report.js';
+import { repository, type RepositoryState } from '../../domain/repository/repository.js';
+import {
+  mergeBranch,
+  updateBranch,
+  type ConflictReport,
+  type Resolution,
+  type Update,
+} from '../../domain/repository/updating.js';
+import { wordingFor } from '../../domain/repository/wording.js';
+import { Declare } from '../../messages/message.js';
+import { locales, resolution } from '../../messages/repository-shapes.js';
+import { flag, list, optional, serial } from '../../messages/rules.js';
+import { Is } from '../../messages/shape.js';
+import { Command, eventOf, handle, type CommandContext } from '../command.js';
+
+async function carryOut(
+  { execute }: CommandContext,
+  decide: (state: RepositoryState) => Update,
+): Promise<ConflictReport> {
+  let decided: ConflictReport | undefined;
+  const { events } = await execute(repository, (state) => {
+    const update = decide(state);
+    decided = update.report;
+    return update.events;
+  });
+  // A repeat under an idempotency key is not decided again.
+  return decided ?? reportOf(eventOf(events, 'BranchUpdated').data.overruled);
+}
+
+@Declare('UpdateBranch', 'designer', 'Moves a branch onto the latest revision, unless an entity conflicts.')
+export class UpdateBranch extends Command<UpdateBranch, ConflictReport> {
+  @Is(serial) branch!: number;
+  /** Lets the branch's version of each conflicting entity win. */
+  @Is(optional(flag)) force?: boolean;
+  @Is(locales) locales?: string[];
+}
+
+handle(UpdateBranch, ({ branch, force = false, locales }, context) =>
+  carryOut(context, (state) => updateBranch(state, branch, force, wordingFor(locales))),
+);
+
+@Declare('MergeBranch', 'designer', 'Merges the latest revision into a branch, attribute by attribute.')
+export class MergeBranch extends Command<MergeBranch, ConflictReport> {
+  @Is(serial) branch!: number;
+  @Is(optional(list(resolution))) resolutions?: Resolution[];
+  /** Refuses the merge if this is no longer the latest revision. */
+  @Is(optional(serial)) revision?: number;
+  @Is(locales) locales?: string[];
+}
+
+handle(MergeBranch, (command, context) =>
+  carryOut(context, (state) => mergeBranch(state, command.branch, command, wordingFor(command.locales))),
+);

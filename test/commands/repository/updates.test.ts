@@ -1,0 +1,165 @@
+import { expect } from 'chai';
+import * as g from '../../../src/index.js';
+import { given } from '../../../src/testing/index.js';
+import { openApp } from '../../support/app.js';
+import { codesOf } from '../../support/failure.js';
+import { branchWith, component, id, png, release, store } from '../../support/repository.js';
+import { branchCreated, branchUpdated, released, stored } from '../../support/repository-events.js';
+
+/** Branch 2 has stored `mine` on `base`, and production has since released `theirs`. */
+const diverged = (base, mine, theirs) => [
+  ...released(1, 1, ...(base ? [component(base)] : [])),
+  branchCreated(2, 1),
+  stored(2, component(mine)),
+  ...released(3, 2, component(theirs)),
+];
+const entity = (more) => ({ type: 'definition', ...component(more) });
+const values = (table) => ({
+  values: Object.fromEntries(Object.entries(table).map(([name, value]) => [name, { value }])),
+});
+
+describe('UpdateBranch', () => {
+  const update = (force) => new g.UpdateBranch({ branch: 2, force });
+
+  it('moves the base when both sides came to the same result', () =>
+    given(...diverged({}, { group: 'a' }, { group: 'a' }))
+      .when(update())
+      .thenEvents(branchUpdated(2, 2, 'plain')));
+
+  it('changes nothing on a conflict, also over different attributes or an unchanged copy', async () => {
+    await given(...diverged({}, { group: 'a' }, { description: 'b' }))
+      .when(update())
+      .thenEvents();
+    await given(...diverged({}, {}, { description: 'b' }))
+      .when(update())
+      .thenEvents();
+  });
+
+  it('appends nothing for a branch that is up to date', () =>
+    given(branchCreated(2)).when(update()).thenEvents());
+
+  it('lets the branch win by force, but for the name', () =>
+    given(...diverged(undefined, { name: 'Mine' }, { name: 'Theirs', group: 'b' }))
+      .when(update(true))
+      .thenEvents(
+        branchUpdated(
+          2,
+          2,
+          'force',
+          [entity({ name: 'Theirs' })],
+          [
+            {
+              severity: 'warning',
+              code: 'VERSION_CONFLICT',
+              message: `The branch's version of the component "Mine" replaces that of production, which differed in: group, name.`,
+              subjects: [id(1)],
+              attributes: [
+                { attribute: 'group', production: 'b' },
+                { attribute: 'name', branch: 'Mine', production: 'Theirs' },
+              ],
+            },
+          ],
+        ),
+      ));
+
+  it('needs the branch', () => given().when(update()).thenThrows(g.UnknownEntityException));
+});
+
+describe('MergeBranch', () => {
+  const merge = (resolutions, revision) => new g.MergeBranch({ branch: 2, resolutions, revision });
+  const disputed = diverged(
+    {},
+    { group: 'mine', description: 'mine' },
+    { group: 'theirs', description: 'theirs' },
+  );
+
+  it("takes each side's changes, additions and removals", () =>
+    given(
+      ...diverged(
+        values({ a: 1, b: 1, 'c.d': 1 }),
+        { ...values({ a: 2, b: 1 }), group: 'g' },
+        values({ a: 1, b: 3, 'c.d': 1, e: 4 }),
+      ),
+    )
+      .when(merge())
+      .thenEvents(branchUpdated(2, 2, 'merge', [entity({ ...values({ a: 2, b: 3, e: 4 }), group: 'g' })])));
+
+  it('stops while an attribute is in dispute', () =>
+    given(...disputed)
+      .when(merge([{ id: id(1), attribute: 'group', take: 'branch' }]))
+      .thenEvents());
+
+  it('follows resolutions, the particular before the general', () =>
+    given(...disputed)
+      .when(
+        merge([
+          { id: id(1), take: 'production' },
+          { id: id(1), attribute: 'group', take: 'branch' },
+        ]),
+      )
+      .thenEvents(branchUpdated(2, 2, 'merge', [entity({ group: 'mine', description: 'theirs' })])));
+
+  it('refuses resolutions that were chosen against an earlier revision', () =>
+    given(...disputed)
+      .when(merge([{ id: id(1), take: 'branch' }], 1))
+      .thenThrows(g.RevisionConflictException));
+});
+
+describe('comparing a branch', () => {
+  it('gives base, branch and production value of each differing attribute, in English or German', async () => {
+    const { app, s } = await openApp();
+    await release(app, s, component({ group: 'base' }));
+    const branch = await branchWith(app, s, component({ group: 'mine' }));
+    await release(app, s, component({ group: 'theirs' }));
+    const report = await app.revisions.updateBranch(s, branch, false);
+    expect(report.entries[0].attributes).to.deep.equal([
+      { attribute: 'group', base: 'base', branch: 'mine', production: 'theirs' },
+    ]);
+    expect(report.entries[0].message).to.contain(
+      'group was "base", and is "mine" in the branch and "theirs" in production',
+    );
+    expect(await app.activities.simulateUpdateOfDevelopmentDefinition(s, id(1), branch)).to.deep.equal(
+      report,
+    );
+    expect((await app.revisions.mergeBranch(s, branch, [], 'de')).entries[0].message).to.contain(
+      'group war "base"',
+    );
+  });
+
+  it("merges an icon's dimensions, and shows the difference", async () => {
+    const { app, s } = await openApp();
+    const icon = (...images) => ({ id: id(6), name: 'Flask', images });
+    await release(app, s, icon(png(1)));
+    const branch = await branchWith(app, s, icon(png(2)), component());
+    await release(app, s, icon(png(3)));
+    expect((await app.revisions.mergeBranch(s, branch)).ok).to.equal(true);
+    expect(
+      (await app.icons.getDevelopmentIconDescriptor(s, id(6), branch)).dimensions.map(({ width }) => width),
+    ).to.deep.equal([1, 2, 3]);
+    const [changed, added] = await app.revisions.diffBranch(s, branch);
+    expect([changed.change, changed.attributes.map(({ attribute }) => attribute)]).to.deep.equal([
+      'modified',
+      ['images.2x2'],
+    ]);
+    expect(added).to.deep.equal({
+      ...{ type: 'definition', id: id(1), name: 'Lab', change: 'added' },
+      attributes: [
+        { attribute: 'kind', branch: 'component' },
+        { attribute: 'name', branch: 'Lab' },
+      ],
+    });
+  });
+
+  it('never undoes an outdating unawares, also after a merge', async () => {
+    const { app, s } = await openApp();
+    await release(app, s, component());
+    const branch = await branchWith(app, s, component({ group: 'mine' }));
+    await release(app, s, component({ description: 'theirs' }));
+    await app.activities.outdateDefinition(s, id(1));
+    await app.revisions.mergeBranch(s, branch);
+    expect(codesOf(await app.revisions.checkBranch(s, branch))).to.deep.equal(['OUTDATED_MEANWHILE']);
+    await store(app, s, branch, await app.activities.getDevelopmentDefinition(s, id(1), branch));
+    await app.revisions.releaseBranch(s, branch);
+    expect((await app.activities.getLatestDefinition(s, id(1))).state).to.equal('IN_PRODUCTION');
+  });
+});
