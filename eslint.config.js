@@ -13,7 +13,8 @@ const layers = {
   projections: ['domain', 'store'],
   commands: ['domain', 'store', 'formats', 'messages'],
   queries: ['domain', 'store', 'formats', 'messages', 'projections'],
-  managers: ['domain', 'messages', 'commands', 'queries'],
+  automation: ['domain', 'messages', 'commands', 'queries'],
+  managers: ['domain', 'messages', 'commands', 'queries', 'automation'],
 };
 const aboveAll = ['http', 'cli', 'testing', 'composition', 'app.js', 'index.js'];
 

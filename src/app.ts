@@ -24,7 +24,13 @@ import { Aggregates } from './store/aggregates.js';
 import type { Store } from './store/ports.js';
 import { SnapshotFiles } from './store/snapshots.js';
 import { openSqliteStore } from './store/sqlite/store.js';
-import { STORE } from './store/tokens.js';
+import { Blobs } from './store/blobs.js';
+import { EventLog } from './store/event-log.js';
+import type { Clock } from './domain/clock.js';
+import { WorkerManager } from './managers/workers.js';
+import { CLOCK, STORE } from './store/tokens.js';
+
+const UPLOAD_GRACE_MS = 5000;
 
 export interface Projections {
   /** Builds every read model again from the log. Queries keep being answered meanwhile. */
@@ -44,6 +50,7 @@ export class Graftwork {
   readonly activities: ActivityManager;
   readonly templates: TemplateManager;
   readonly instances: InstanceManager;
+  readonly workers: WorkerManager;
   private closing?: Promise<void>;
 
   private constructor(private readonly container: Container) {
@@ -63,6 +70,8 @@ export class Graftwork {
     this.activities = new ActivityManager(this);
     this.templates = new TemplateManager(this);
     this.instances = new InstanceManager(this);
+    const [clock, { changes }] = [container.get<Clock>(CLOCK), container.get(EventLog)];
+    this.workers = new WorkerManager(this, { commands: this.commands, clock, changes, logger: console });
     runner.start();
   }
 
@@ -96,7 +105,12 @@ export class Graftwork {
 
   private async shutDown(): Promise<void> {
     const { container } = this;
+    await this.workers.stopAll();
+    const cancel = container
+      .get<Clock>(CLOCK)
+      .after(UPLOAD_GRACE_MS, () => container.get(Blobs).abortUploads());
     await Promise.all([container.get(CommandBus).inFlight.close(), container.get(QueryBus).inFlight.close()]);
+    cancel();
     container.get(EventFeed).close();
     await container.get(OpenIterators).closeAll();
     await container.get(ProjectionRunner).stop();

@@ -3,7 +3,9 @@ export { Graftwork, type Projections } from './app.js';
 export type { OpenOptions, SessionOptions } from './composition/options.js';
 
 export * from './commands/catalogue.js';
+export * from './automation/catalogue.js';
 export * from './queries/catalogue.js';
+export type { Page } from './queries/paging.js';
 export type { Commands, DispatchOptions, Receipt } from './commands/command-bus.js';
 export type { Queries } from './queries/query-bus.js';
 export type { RemoteIterator } from './queries/iterators/remote-iterator.js';
@@ -17,6 +19,8 @@ export type { InstanceManager } from './managers/instances.js';
 export type { ResourceManager } from './managers/resources.js';
 export type { RevisionManager } from './managers/revisions.js';
 export type { TemplateManager } from './managers/templates.js';
+export type { WorkerManager, WorkerOptions } from './managers/workers.js';
+export type { JobHandler, RunningJob } from './automation/worker.js';
 
 export {
   AccessDeniedException,
@@ -59,7 +63,8 @@ export type { ConflictReport, Resolution } from './domain/repository/updating.js
 export type { ResolvedActivity } from './domain/repository/resolution.js';
 
 export type { Change } from './domain/process/changes/operations.js';
-export type { Graph, GraphEdge, GraphNode } from './domain/process/graph.js';
+export type { Graph, GraphEdge, GraphNode, Preview } from './domain/process/graph.js';
+export type { Job } from './domain/process/leasing.js';
 export type { Instance } from './domain/process/instance.js';
 export type { DataElement, Values } from './domain/process/model.js';
 export type { BlockOutline, Outline, StepOutline } from './domain/process/outline.js';

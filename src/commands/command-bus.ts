@@ -1,4 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
+import { Readable } from 'node:stream';
 import { inject, injectable } from 'inversify';
 import type { Session } from '../domain/access/session.js';
 import type { EventMetadata } from '../domain/aggregate.js';
@@ -17,6 +18,8 @@ import { CLOCK, LIMITS, NEW_ID } from '../store/tokens.js';
 import type { AnyCommand, CommandContext } from './command.js';
 
 export const COMMANDS = Symbol('Commands');
+
+export const BUSES = Symbol('Buses');
 
 export class DispatchOptions {
   /** A repeat under the same key returns the first result and appends nothing. */
@@ -73,6 +76,7 @@ export class CommandBus implements Commands {
     @inject(CLOCK) private readonly clock: Clock,
     @inject(LIMITS) private readonly limits: Limits,
     @inject(NEW_ID) private readonly newId: () => string,
+    @inject(BUSES) private readonly buses: () => unknown,
   ) {
     this.catalogue = new Catalogue('command', commands);
   }
@@ -86,13 +90,14 @@ export class CommandBus implements Commands {
     command: C,
     options?: DispatchOptions,
   ): Promise<Receipt<ResultOf<C>>> {
-    return this.inFlight.run(async () => {
+    const sent = this.inFlight.run(async () => {
       const { entry, fields } = this.catalogue.admit(session, command);
       const key = options && readShape(DispatchOptions, options, 'dispatch options').idempotencyKey;
       const commandId = randomUUID();
       let position = 0;
       const result = await entry.handler(fields, {
         session,
+        buses: this.buses,
         conditions: feel,
         limits: this.limits,
         blobs: this.blobs,
@@ -118,6 +123,12 @@ export class CommandBus implements Commands {
         },
       });
       return { result: result as ResultOf<C>, position };
+    });
+    return sent.catch((error: unknown) => {
+      // A refused upload would otherwise keep its file open.
+      for (const field of Object.values(Object(command) as object))
+        if (field instanceof Readable) field.on('error', () => undefined).destroy();
+      throw error;
     });
   }
 }

@@ -24,6 +24,8 @@ export interface CommandContext {
   limits: Limits;
   blobs: Blobs;
   aggregates: Pick<Aggregates, 'read'>;
+  /** For the commands in src/automation, which alone may know both buses. */
+  buses: () => unknown;
   /** Refuses before costly work what `execute` would refuse after it, unless the command is a repeat. */
   rehearse: <State, E extends GraftworkEvent>(
     aggregate: Aggregate<State, E>,

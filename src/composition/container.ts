@@ -1,9 +1,11 @@
 import 'reflect-metadata';
 import { Container, ContainerModule } from 'inversify';
 import * as commands from '../commands/catalogue.js';
-import { CommandBus, COMMANDS } from '../commands/command-bus.js';
+import * as series from '../automation/catalogue.js';
+import { BUSES, CommandBus, COMMANDS } from '../commands/command-bus.js';
 import type { Clock } from '../domain/clock.js';
 import type { Limits } from '../domain/limits.js';
+import { instancesProjection } from '../projections/instances.js';
 import { repositoryProjection } from '../projections/repository.js';
 import { ProjectionRunner, PROJECTIONS } from '../projections/runner.js';
 import { templatesProjection } from '../projections/templates.js';
@@ -34,7 +36,11 @@ export function writeSide({ store, snapshots, clock, limits, newId }: Foundation
     bind(CLOCK).toConstantValue(clock);
     bind(LIMITS).toConstantValue(limits);
     bind(NEW_ID).toConstantValue(newId);
-    bind(COMMANDS).toConstantValue(Object.values(commands));
+    bind(COMMANDS).toConstantValue([...Object.values(commands), ...Object.values(series)]);
+    bind(BUSES).toDynamicValue((context) => () => ({
+      commands: context.get(CommandBus),
+      queries: context.get(QueryBus),
+    }));
     for (const part of [EventLog, Blobs, Aggregates, CommandBus]) bind<unknown>(part).toSelf();
   });
 }
@@ -42,7 +48,7 @@ export function writeSide({ store, snapshots, clock, limits, newId }: Foundation
 export function readSide(viewsFolder: string): ContainerModule {
   return new ContainerModule(({ bind }) => {
     bind(VIEWS_FOLDER).toConstantValue(viewsFolder);
-    bind(PROJECTIONS).toConstantValue([repositoryProjection, templatesProjection]);
+    bind(PROJECTIONS).toConstantValue([repositoryProjection, templatesProjection, instancesProjection]);
     bind(QUERIES).toConstantValue(Object.values(queries));
     for (const part of [ProjectionRunner, EventFeed, OpenIterators, QueryBus]) bind<unknown>(part).toSelf();
   });

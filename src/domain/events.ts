@@ -6,7 +6,13 @@ import type { InstanceEvent } from './process/instance.js';
 import type { TemplateEvent } from './process/template.js';
 import type { RepositoryEvent } from './repository/repository.js';
 
-export type GraftworkEvent = RepositoryEvent | TemplateEvent | InstanceEvent;
+/** Holds the idempotency key of a command that changed nothing, so that its repeat cannot change anything later. */
+export interface NothingChanged {
+  type: 'NothingChanged';
+  data: { outcome?: unknown };
+}
+
+export type GraftworkEvent = NothingChanged | RepositoryEvent | TemplateEvent | InstanceEvent;
 export type EventType = GraftworkEvent['type'];
 export type RecordedEvent = Recorded<GraftworkEvent>;
 
@@ -20,6 +26,7 @@ interface EventFormat {
 const FIRST: EventFormat = { version: 1, role: 'reader' };
 
 export const EVENT_FORMATS: Record<EventType, EventFormat> = {
+  NothingChanged: FIRST,
   BranchCreated: FIRST,
   EntityStored: FIRST,
   EntityReverted: FIRST,
@@ -35,7 +42,19 @@ export const EVENT_FORMATS: Record<EventType, EventFormat> = {
   StepStarted: FIRST,
   StepCompleted: FIRST,
   DecisionMade: FIRST,
+  StepClaimed: FIRST,
+  LeaseExtended: FIRST,
+  StepFailed: FIRST,
+  StepRetried: FIRST,
+  StepReset: FIRST,
+  StepSuspended: FIRST,
+  StepResumed: FIRST,
   InstanceChanged: FIRST,
+  ChangeUndone: FIRST,
+  InstanceMigrated: FIRST,
+  InstanceSuspended: FIRST,
+  InstanceResumed: FIRST,
+  InstanceAborted: FIRST,
 };
 
 /** Skipping an event would silently change the meaning of all later ones, so reading stops instead. */

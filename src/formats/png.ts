@@ -2,6 +2,7 @@ import { crc32, createInflate } from 'node:zlib';
 import { InvalidInputException, LimitExceededException, messageOf } from '../domain/errors.js';
 import type { Limits } from '../domain/limits.js';
 import type { Dimension } from '../domain/repository/entity.js';
+import { decodePng } from './png-decoder.js';
 
 const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
 
@@ -120,10 +121,10 @@ export async function inspectPng(bytes: Uint8Array, limits: Limits): Promise<Dim
   // The decoder would believe a second header, whose size nobody checked.
   if (chunks.filter(({ type }) => type === 'IHDR').length > 1) throw invalid('it has two headers');
   await requireInflatesTo(chunks, inflatedSize(file, size));
-  const { PNG } = await import('pngjs');
+
   try {
     // Some editors leave bytes after the end, which viewers ignore.
-    PNG.sync.read(file.subarray(0, end), { skipRescale: true });
+    await decodePng(file.subarray(0, end), size);
   } catch (error) {
     throw invalid(firstFault(file, chunks) ?? messageOf(error));
   }

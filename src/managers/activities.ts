@@ -4,7 +4,7 @@ import type { Versioned } from '../domain/repository/descriptors.js';
 import type { Definition } from '../domain/repository/entity.js';
 import * as queries from '../queries/catalogue.js';
 import { entityMethods } from './entities.js';
-import { Manager, type Options } from './manager.js';
+import { Manager, named, type Options } from './manager.js';
 
 /** Versioned definitions: components, their operations, and the activities of those. */
 export class ActivityManager extends Manager {
@@ -30,11 +30,15 @@ export class ActivityManager extends Manager {
   }
 
   /** The definitions that use an icon or resource, themselves or by inheritance. */
-  getDefinitionsUsing(session: Session, id: string, scope?: Options<queries.GetDefinitionsUsing, 'id'>) {
-    return this.ask(session, new queries.GetDefinitionsUsing({ ...scope, id }));
+  async getDefinitionsUsing(
+    session: Session,
+    id: string,
+    scope?: Options<queries.GetDefinitionsUsing, 'id'>,
+  ) {
+    return this.ask(session, new queries.GetDefinitionsUsing({ ...named(scope), id }));
   }
 
-  resolveActivity(session: Session, id: string, scope?: Options<queries.ResolveActivity, 'id'>) {
-    return this.ask(session, new queries.ResolveActivity({ ...scope, id }));
+  async resolveActivity(session: Session, id: string, scope?: Options<queries.ResolveActivity, 'id'>) {
+    return this.ask(session, new queries.ResolveActivity({ ...named(scope), id }));
   }
 }

@@ -1,19 +1,53 @@
+import { MigrateInstances } from '../automation/migration.js';
 import * as commands from '../commands/catalogue.js';
 import type { Session } from '../domain/access/session.js';
 import type { Change } from '../domain/process/changes/operations.js';
 import type { Values } from '../domain/process/model.js';
 import type { NodeReference } from '../domain/process/references.js';
 import * as queries from '../queries/catalogue.js';
-import { Manager, type Options } from './manager.js';
+import { Manager, named, type Options } from './manager.js';
+
+interface Reasoned {
+  /** Goes into the history. */
+  reason?: string;
+}
 
 /** Running processes. A node is given by its ID, its key, or a name that is unique. */
 export class InstanceManager extends Manager {
-  start(session: Session, template: string, options?: Options<commands.StartInstance, 'template'>) {
-    return this.dispatch(session, new commands.StartInstance({ ...options, template }));
+  async start(session: Session, template: string, options?: Options<commands.StartInstance, 'template'>) {
+    return this.dispatch(session, new commands.StartInstance({ ...named(options), template }));
   }
 
-  get(session: Session, instance: string) {
-    return this.ask(session, new queries.GetInstance({ instance }));
+  async get(session: Session, instance: string, options?: Options<queries.GetInstance, 'instance'>) {
+    return this.ask(session, new queries.GetInstance({ ...named(options), instance }));
+  }
+
+  async getEvents(
+    session: Session,
+    instance: string,
+    options?: Options<queries.GetInstanceEvents, 'instance'>,
+  ) {
+    return this.ask(session, new queries.GetInstanceEvents({ ...named(options), instance }));
+  }
+
+  list(session: Session, options?: Options<queries.ListInstances>) {
+    return this.ask(session, new queries.ListInstances(options));
+  }
+
+  worklist(session: Session, options?: Options<queries.GetWorklist>) {
+    return this.ask(session, new queries.GetWorklist(options));
+  }
+
+  async suspend(session: Session, instance: string, options?: Reasoned) {
+    return this.dispatch(session, new commands.SuspendInstance({ ...named(options), instance }));
+  }
+
+  async resume(session: Session, instance: string, options?: Reasoned) {
+    return this.dispatch(session, new commands.ResumeInstance({ ...named(options), instance }));
+  }
+
+  async abort(session: Session, instance: string, options?: Reasoned) {
+    return this.dispatch(session, new commands.AbortInstance({ ...named(options), instance }));
   }
 
   startStep(session: Session, instance: string, node: NodeReference) {
@@ -24,6 +58,26 @@ export class InstanceManager extends Manager {
     return this.dispatch(session, new commands.CompleteStep({ instance, node, outputs }));
   }
 
+  failStep(session: Session, instance: string, node: NodeReference, error?: string) {
+    return this.dispatch(session, new commands.FailStep({ instance, node, error }));
+  }
+
+  retryStep(session: Session, instance: string, node: NodeReference) {
+    return this.dispatch(session, new commands.RetryStep({ instance, node }));
+  }
+
+  resetStep(session: Session, instance: string, node: NodeReference) {
+    return this.dispatch(session, new commands.ResetStep({ instance, node }));
+  }
+
+  suspendStep(session: Session, instance: string, node: NodeReference) {
+    return this.dispatch(session, new commands.SuspendStep({ instance, node }));
+  }
+
+  resumeStep(session: Session, instance: string, node: NodeReference) {
+    return this.dispatch(session, new commands.ResumeStep({ instance, node }));
+  }
+
   decide(session: Session, instance: string, node: NodeReference, label: string) {
     return this.dispatch(session, new commands.Decide({ instance, node, label }));
   }
@@ -32,7 +86,24 @@ export class InstanceManager extends Manager {
     return this.ask(session, new queries.CheckInstanceChange({ instance, changes }));
   }
 
-  change(session: Session, instance: string, changes: Change[], options?: { reason?: string }) {
-    return this.dispatch(session, new commands.ChangeInstance({ ...options, instance, changes }));
+  async change(session: Session, instance: string, changes: Change[], options?: Reasoned) {
+    return this.dispatch(session, new commands.ChangeInstance({ ...named(options), instance, changes }));
+  }
+
+  previewChange(session: Session, instance: string, changes: Change[]) {
+    return this.ask(session, new queries.PreviewInstanceChange({ instance, changes }));
+  }
+
+  getPossibleSuccessors(session: Session, instance: string, preds: NodeReference[]) {
+    return this.ask(session, new queries.GetInstanceSuccessors({ instance, preds }));
+  }
+
+  async undoChange(session: Session, instance: string, options?: Reasoned) {
+    return this.dispatch(session, new commands.UndoChange({ ...named(options), instance }));
+  }
+
+  /** Each instance gets its own verdict and its own event, so an interrupted run can be run again. */
+  async migrate(session: Session, template: string, options: Options<MigrateInstances, 'template'>) {
+    return this.dispatch(session, new MigrateInstances({ ...named(options), template }));
   }
 }

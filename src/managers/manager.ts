@@ -1,14 +1,12 @@
 import type { Session } from '../domain/access/session.js';
 import type { AnyCommand } from '../commands/command.js';
-import type { Commands } from '../commands/command-bus.js';
+import type { Buses } from '../automation/series.js';
+import { InvalidInputException } from '../domain/errors.js';
+import { excerpt, isRecord } from '../domain/json.js';
 import type { Fields, ResultOf } from '../messages/message.js';
 import type { AnyQuery } from '../queries/query.js';
-import type { Queries } from '../queries/query-bus.js';
 
-export interface Buses {
-  commands: Commands;
-  queries: Queries;
-}
+export type { Buses };
 
 /** The fields of a message that a method takes as options, rather than as arguments of their own. */
 export type Options<M, Argument extends keyof M = never> = Omit<Fields<M>, Argument>;
@@ -47,4 +45,11 @@ export type Locales = (string | string[] | null | undefined)[];
 
 export function flat(locales: Locales): string[] {
   return locales.flatMap((locale) => locale ?? []);
+}
+
+/** Spreading a number or string would quietly give no options at all. */
+export function named<T extends object>(options: T | undefined): T {
+  const given: unknown = options ?? {};
+  if (isRecord(given)) return given as T;
+  throw new InvalidInputException(`Options must be an object with named fields, not ${excerpt(given)}.`);
 }

@@ -2,8 +2,9 @@ import * as commands from '../commands/catalogue.js';
 import type { Session } from '../domain/access/session.js';
 import type { Change } from '../domain/process/changes/operations.js';
 import type { Outline } from '../domain/process/outline.js';
+import type { NodeReference } from '../domain/process/references.js';
 import * as queries from '../queries/catalogue.js';
-import { Manager } from './manager.js';
+import { Manager, named, type Options } from './manager.js';
 
 /** Process templates: immutable released versions, and at most one draft each. */
 export class TemplateManager extends Manager {
@@ -16,12 +17,39 @@ export class TemplateManager extends Manager {
     return this.ask(session, new queries.GetTemplate({ template, version }));
   }
 
+  list(session: Session, options?: Options<queries.ListTemplates>) {
+    return this.ask(session, new queries.ListTemplates(options));
+  }
+
+  /** Makes a whole new outline the next draft. Nodes that match the latest release keep their IDs. */
+  async draftVersion(
+    session: Session,
+    template: string,
+    outline: Outline,
+    options?: { replaceDraft?: boolean },
+  ) {
+    return this.dispatch(session, new commands.DraftVersion({ ...named(options), template, outline }));
+  }
+
+  /** What stands against releasing the draft. */
+  check(session: Session, template: string) {
+    return this.ask(session, new queries.CheckTemplate({ template }));
+  }
+
+  previewChange(session: Session, template: string, changes: Change[]) {
+    return this.ask(session, new queries.PreviewTemplateChange({ template, changes }));
+  }
+
+  getPossibleSuccessors(session: Session, template: string, preds: NodeReference[]) {
+    return this.ask(session, new queries.GetTemplateSuccessors({ template, preds }));
+  }
+
   checkChange(session: Session, template: string, changes: Change[]) {
     return this.ask(session, new queries.CheckTemplateChange({ template, changes }));
   }
 
-  change(session: Session, template: string, changes: Change[], options?: { reason?: string }) {
-    return this.dispatch(session, new commands.ChangeTemplate({ ...options, template, changes }));
+  async change(session: Session, template: string, changes: Change[], options?: { reason?: string }) {
+    return this.dispatch(session, new commands.ChangeTemplate({ ...named(options), template, changes }));
   }
 
   release(session: Session, template: string) {

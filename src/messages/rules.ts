@@ -87,6 +87,13 @@ export function withMethods(...methods: string[]): Rule {
   };
 }
 
+/** For callers in this process; the API's schema leaves it out. */
+export const callback: Rule = {
+  validators: [satisfies((value) => typeof value === 'function', 'must be a function')],
+  optional: true,
+  schema: () => ({ readOnly: true }),
+};
+
 function requireFewItems(count: number, path: string, limit = MAX_NODES): void {
   if (count > limit) throw new LimitExceededException(`${path} has ${count} items; the limit is ${limit}.`);
 }
@@ -177,8 +184,16 @@ function readJson(root: unknown, path: string, reader: Reader): Json {
 
 export const json: Rule = { validators: [Allow()], read: readJson, schema: () => ({}) };
 
+const MOST_COPIED_BYTES = 32 * 1024 * 1024;
+
+/** The caller may reuse a buffer at once. Only a large one is lent until the command ends, to spare its copy. */
+function ownBytes(source: unknown): unknown {
+  return source instanceof Uint8Array && source.length <= MOST_COPIED_BYTES ? Buffer.from(source) : source;
+}
+
 export const bytes: Rule = {
   validators: [satisfies((value) => value instanceof Uint8Array, 'must be bytes (a Uint8Array)')],
+  read: ownBytes,
   schema: () => ({ type: 'string', contentEncoding: 'base64' }),
 };
 
@@ -190,5 +205,6 @@ export const bytesOrStream: Rule = {
   ...bytes,
   validators: [satisfies(isByteSource, 'must be bytes (a Uint8Array) or a readable stream')],
   // A stream that fails before it is read would crash the process. Reading it still meets the error.
-  read: (source: object) => (source instanceof Readable ? source.on('error', () => undefined) : source),
+  read: (source: object) =>
+    source instanceof Readable ? source.on('error', () => undefined) : ownBytes(source),
 };

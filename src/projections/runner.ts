@@ -25,6 +25,11 @@ export interface RebuildProgress {
   head: number;
 }
 
+/** Damaged, or short of a table. */
+function isBroken(error: unknown): boolean {
+  return isDamage(error) || sqliteCode(error) === 'SQLITE_ERROR';
+}
+
 function failure(name: string, error: unknown): GraftworkError {
   if (error instanceof GraftworkError) return error;
   return new DataSourceException(`The view "${name}" failed: ${messageOf(error)}`, { cause: error });
@@ -109,7 +114,7 @@ export class ProjectionRunner {
       const answer = attempt(this.views.get(projection));
       if (answer) return answer.value;
     } catch (error) {
-      if (!isDamage(error)) throw failure(projection.name, error);
+      if (!isBroken(error)) throw failure(projection.name, error);
     }
     try {
       return (await this.queue.run(projection.name, () => this.healing(projection, caughtUp))).value;
@@ -118,12 +123,12 @@ export class ProjectionRunner {
     }
   }
 
-  /** Tries once more on a new file if the view turns out damaged, or lacks a table. */
+  /** Tries once more on a new file if the view turns out broken. */
   private async healing<T>(projection: Projection, work: () => Promise<T>): Promise<T> {
     try {
       return await work();
     } catch (error) {
-      if (!isDamage(error) && sqliteCode(error) !== 'SQLITE_ERROR') throw error;
+      if (!isBroken(error)) throw error;
       this.views.get(projection)?.db.close();
       this.views.delete(projection);
       removeDatabase(this.fileOf(projection));

@@ -1,4 +1,5 @@
 import type { Session } from '../domain/access/session.js';
+import type { Clock } from '../domain/clock.js';
 import type { ConditionLanguage } from '../domain/process/model.js';
 import { attachHandler } from '../messages/catalogue.js';
 import { Message, type ResultOf } from '../messages/message.js';
@@ -6,6 +7,7 @@ import type { Shape } from '../messages/shape.js';
 import type { ProjectionRunner } from '../projections/runner.js';
 import type { Aggregates } from '../store/aggregates.js';
 import type { Blobs } from '../store/blobs.js';
+import type { EventLog } from '../store/event-log.js';
 import type { OpenIterators } from './iterators/open-iterators.js';
 
 declare const QUERY: unique symbol;
@@ -22,6 +24,8 @@ export interface QueryContext {
   views: Pick<ProjectionRunner, 'read'>;
   /** For a check that must give the verdict that the matching command would. */
   aggregates: Pick<Aggregates, 'read'>;
+  log: Pick<EventLog, 'replay'>;
+  clock: Clock;
   blobs: Blobs;
   iterators: OpenIterators;
 }

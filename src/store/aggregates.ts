@@ -26,13 +26,17 @@ interface Loaded<State> {
   snapshotVersion: number;
 }
 
-export type Decision<State, E> = (state: State, metadata: EventMetadata) => E[] | Promise<E[]>;
+/** A decision that may give no events adds the `outcome` that its command's result is made from. */
+export type Decided<E> = E[] | { events: E[]; outcome: unknown };
+export type Decision<State, E> = (state: State, metadata: EventMetadata) => Decided<E> | Promise<Decided<E>>;
 
 export interface Executed<State, E extends GraftworkEvent> {
   /** What the command appended; for a repeat, what it appended the first time. */
   events: Recorded<E>[];
   /** The live state: read it before the next `await`, and never change it. */
   state: State;
+  /** What the decision gave besides, if it gave no events. */
+  outcome?: unknown;
   repeated: boolean;
   position: number;
 }
@@ -109,19 +113,27 @@ export class Aggregates {
     const { state, version } = loaded;
     const use = firstUse(loaded.keys, metadata);
     const events: Recorded<GraftworkEvent>[] = [];
+    let outcome: unknown;
     if (use) {
       for await (const event of this.log.replay(aggregate.stream, use.afterVersion, use.toVersion)) {
         events.push(event);
       }
     } else {
-      const decided = await decide(state, metadata);
+      const answer = await decide(state, metadata);
+      const decided: GraftworkEvent[] = Array.isArray(answer) ? answer : answer.events;
+      if (decided.length === 0 && !Array.isArray(answer)) outcome = answer.outcome;
+      if (decided.length === 0 && metadata.idempotency)
+        decided.push({ type: 'NothingChanged', data: { outcome } });
       if (decided.length > 0) {
         const stored = await this.log.append(aggregate.stream, version, decided, metadata);
         events.push(...this.fold(aggregate, loaded, stored));
       }
     }
     const position = loaded.last?.position ?? 0;
-    return { events: events as Recorded<E>[], state, repeated: use !== undefined, position };
+    const facts = { state, repeated: use !== undefined, position };
+    if (events[0]?.type === 'NothingChanged')
+      return { ...facts, events: [], outcome: events[0].data.outcome };
+    return { ...facts, events: events as Recorded<E>[], outcome };
   }
 
   /** Always asks the store, since another process may have written and a refusal meets no conflict. */
@@ -157,7 +169,8 @@ export class Aggregates {
       const event = decode(stored);
       // A reader that caught up at the same time may have folded it already.
       if (event.streamVersion <= loaded.version) return event;
-      aggregate.evolve(loaded.state, event as Recorded<DomainEvent> as Recorded<E>);
+      if (event.type !== 'NothingChanged')
+        aggregate.evolve(loaded.state, event as Recorded<DomainEvent> as Recorded<E>);
       remember(loaded.keys, event);
       loaded.version = event.streamVersion;
       loaded.last = markOf(event);

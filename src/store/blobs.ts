@@ -1,10 +1,13 @@
 import { createHash, randomUUID } from 'node:crypto';
+import { PassThrough, pipeline, Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { inject, injectable } from 'inversify';
 import type { Clock } from '../domain/clock.js';
 import {
   DataSourceException,
   GraftworkError,
   InvalidInputException,
+  InvalidStateException,
   LimitExceededException,
   messageOf,
 } from '../domain/errors.js';
@@ -16,6 +19,18 @@ import { CLOCK, STORE } from './tokens.js';
 const CHUNK_BYTES = 512 * 1024;
 
 export type ByteSource = Uint8Array | AsyncIterable<Uint8Array>;
+
+class DamagedContent extends DataSourceException {}
+
+/** A stream that can be ended at once, even while its source is silent. */
+function detached(source: AsyncIterable<Uint8Array>): Readable {
+  const stream = new PassThrough({ objectMode: true, highWaterMark: 1 });
+  return pipeline(
+    source instanceof Readable ? source : Readable.from(source, { highWaterMark: 1 }),
+    stream,
+    () => undefined,
+  );
+}
 
 /** Cuts a source into chunks, reusing one buffer: each chunk must be used up before the next is asked for. */
 async function* chunksOf(source: ByteSource, maxBytes: number): AsyncGenerator<Uint8Array> {
@@ -43,6 +58,7 @@ async function* chunksOf(source: ByteSource, maxBytes: number): AsyncGenerator<U
 /** Content addressed by its SHA-256, on any store's chunks. */
 @injectable()
 export class Blobs {
+  private readonly uploading = new Set<Readable>();
   constructor(
     @inject(STORE) private readonly store: Store,
     @inject(CLOCK) private readonly clock: Clock,
@@ -53,8 +69,10 @@ export class Blobs {
     const upload = randomUUID();
     const hash = createHash('sha256');
     let size = 0;
+    const stream = source instanceof Uint8Array ? undefined : detached(source);
+    if (stream) this.uploading.add(stream);
     try {
-      for await (const chunk of chunksOf(source, maxBytes)) {
+      for await (const chunk of chunksOf(stream ?? source, maxBytes)) {
         hash.update(chunk);
         await blobs.writeChunk(upload, size / CHUNK_BYTES, chunk);
         size += chunk.length;
@@ -66,26 +84,46 @@ export class Blobs {
       throw new InvalidInputException(`The content broke off, and nothing was stored: ${messageOf(error)}`, {
         cause: error,
       });
+    } finally {
+      if (stream) this.uploading.delete(stream);
     }
     const sha256 = hash.digest('hex');
-    if ((await blobs.publish({ sha256, size, upload }, this.clock.now())) !== upload)
-      await blobs.discard(upload);
+    const publish = (damaged?: string) => blobs.publish({ sha256, size, upload }, this.clock.now(), damaged);
+    const earlier = await publish();
+    if (earlier === upload) return { sha256, size };
+    // Good bytes must not be thrown away in favour of a copy that has rotted.
+    const isMended = !(await this.isIntact(sha256)) && (await publish(earlier)) === upload;
+    await blobs.discard(isMended ? earlier : upload);
     return { sha256, size };
+  }
+
+  async isIntact(sha256: string): Promise<boolean> {
+    try {
+      await finished(Readable.from(this.read(sha256)).resume());
+      return true;
+    } catch (error) {
+      if (error instanceof DamagedContent) return false;
+      throw error;
+    }
+  }
+
+  /** Ends the uploads that still wait for their senders. */
+  abortUploads(): void {
+    for (const stream of this.uploading)
+      stream.destroy(new InvalidStateException('Graftwork closed during the upload.'));
   }
 
   /** The last chunk is held back until the hash is checked, so no reader gets damaged content whole. */
   async *read(sha256: string): AsyncGenerator<Uint8Array> {
     const blob = await this.store.blobs.find(sha256);
-    if (!blob) throw new DataSourceException(`The content ${sha256} is missing from the store.`);
+    if (!blob) throw new DamagedContent(`The content ${sha256} is missing from the store.`);
     const hash = createHash('sha256');
     const chunks = Math.ceil(blob.size / CHUNK_BYTES);
     for (let index = 0; index < chunks; index++) {
       const chunk = await this.store.blobs.readChunk(blob.upload, index);
       if (chunk) hash.update(chunk);
       if (!chunk || (index === chunks - 1 && hash.digest('hex') !== sha256)) {
-        throw new DataSourceException(
-          `The stored content ${sha256} does not match its hash. Restore a backup.`,
-        );
+        throw new DamagedContent(`The stored content ${sha256} does not match its hash. Restore a backup.`);
       }
       yield chunk;
     }

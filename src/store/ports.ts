@@ -52,8 +52,11 @@ export interface BlobRecord {
 export interface BlobStore {
   writeChunk(upload: string, index: number, bytes: Uint8Array): Promise<void>;
   readChunk(upload: string, index: number): Promise<Uint8Array | undefined>;
-  /** Resolves to the upload that holds the content from now on: an earlier one, if the hash was known. */
-  publish(blob: BlobRecord, now: number): Promise<string>;
+  /**
+   * Resolves to the upload that holds the content from now on: an earlier one if the hash was known, unless that
+   * is the `damaged` one.
+   */
+  publish(blob: BlobRecord, now: number, damaged?: string): Promise<string>;
   find(sha256: string): Promise<BlobRecord | undefined>;
   discard(upload: string): Promise<void>;
 }

@@ -145,6 +145,16 @@ describe('an idempotency key', () => {
     await failure(upload(Readable.from([bytes('two')])), 'INVALID_INPUT', /already used/);
   });
 
+  it('keeps a command that changed nothing from changing something when it is repeated', async () => {
+    const { app, s } = await openApp();
+    const branch = await branchWith(app, s, component({ group: 'mine' }));
+    const force = () => app.commands.dispatch(s, new g.UpdateBranch({ branch, force: true }), key);
+    const first = await force();
+    await app.revisions.releaseBranch(s, await branchWith(app, s, component({ group: 'theirs' })));
+    expect(await force()).to.deep.equal(first);
+    expect((await app.revisions.getBranchData(s, branch)).baseRevision).to.equal(0);
+  });
+
   it('is remembered for 24 hours', async () => {
     const clock = new FakeClock();
     const { app, s } = await openApp({ clock });

@@ -32,6 +32,12 @@ describe('an icon', () => {
     expect(await inspect(file(header(2), pixels(6)))).to.deep.equal({ width: 2, height: 2 });
   });
 
+  it('is decoded in full also when it is large', async () => {
+    expect(await inspect(file(header(600), pixels(601 * 600)))).to.deep.equal({ width: 600, height: 600 });
+    const badFilter = chunk('IDAT', deflateSync(Buffer.alloc(601 * 600, 9)));
+    await failure(inspect(file(header(600), badFilter)), 'INVALID_INPUT', /filter/i);
+  });
+
   const others = {
     JPEG: Buffer.from('ffd8ffe000104a464946', 'hex'),
     SVG: Buffer.from(

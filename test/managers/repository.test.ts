@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
-import { Readable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { expect } from 'chai';
 import { FakeClock } from '../../src/testing/index.js';
@@ -202,6 +202,34 @@ describe('resources', () => {
     );
     await failure(app.resources.getLatestResource(s, id(5)), 'DATA_SOURCE', /does not match its hash/);
     await failure(buffer(await app.resources.getLatestResourceIncrementally(s, id(5))), 'DATA_SOURCE');
+    await release(app, s, { ...form(bytes('right')), id: id(7) });
+    expect(await app.resources.getLatestResource(s, id(5))).to.deep.equal(bytes('right'));
+  });
+
+  it('keep the bytes as they were at the call, and close the stream of a refused upload', async () => {
+    const { app, s } = await openApp();
+    const [branch, content, stream] = [await branchWith(app, s), bytes('AAAA'), new PassThrough()];
+    const storing = store(app, s, branch, form(content));
+    content.fill('B');
+    await storing;
+    expect(await app.resources.getDevelopmentResource(s, id(5), branch)).to.deep.equal(bytes('AAAA'));
+    await failure(store(app, s, 9, form(stream)), 'UNKNOWN_ENTITY');
+    expect(stream.destroyed).to.equal(true);
+  });
+
+  it('do not let a silent upload keep the app from closing', async () => {
+    const clock = new FakeClock();
+    const { app, s } = await openApp({ clock });
+    const upload = failure(
+      store(app, s, await branchWith(app, s), form(new PassThrough())),
+      'INVALID_STATE',
+      /during the upload/,
+    );
+    let isClosed = false;
+    void app.close().then(() => (isClosed = true));
+    while (!isClosed) await new Promise(setImmediate).then(() => clock.advance(1000));
+    await upload;
+    await failure(app.projections.catchUp(), 'INVALID_STATE', /closed/);
   });
 });
 
@@ -226,6 +254,11 @@ describe('a resolved activity', () => {
   it('has the nearest of each attribute, and says whose it is', async () => {
     const { app, s } = await openApp();
     await release(app, s, ...catalogue);
+    await failure(
+      () => app.activities.resolveActivity(s, id(3), 1),
+      'INVALID_INPUT',
+      /Options must be an object/,
+    );
     const resolved = await app.activities.resolveActivity(s, id(3));
     expect(resolved).to.deep.include({
       name: 'Count',

@@ -42,6 +42,7 @@ describe('the views', () => {
       const data = await closedApp();
       await cause(data);
       const { app, s } = await openApp({ data });
+      await app.projections.catchUp();
       expect(await names(app, s)).to.deep.equal(['Lab']);
     });
   }
@@ -49,6 +50,7 @@ describe('the views', () => {
   it('go on from their checkpoint, until a rebuild replaces their rows', async () => {
     const data = await closedApp();
     new Sqlite(viewOf(data)).exec('DELETE FROM versions').close();
+    writeFileSync(join(data, 'views', 'rebuild.lock'), 'damaged'.repeat(100));
     const { app, s } = await openApp({ data });
     expect(await names(app, s)).to.deep.equal([]);
     await app.projections.rebuild();

@@ -145,8 +145,7 @@ describe('TransformingRemoteIterator', () => {
     await failure(iterator.getPrevious(1), 'INVALID_STATE', /forward-only/);
     await failure(iterator.getNext(1, 0), 'INVALID_STATE', /forward-only/);
     expect(log).to.deep.equal([]);
-    await iterator.getNext(2);
-    await Promise.all([iterator.close(), iterator.close()]);
+    await Promise.all([iterator.getNext(2), iterator.close(), iterator.close()]);
     expect(log).to.deep.equal(['item 1', "Closing an iterator's item failed: stuck", 'item 3', 'source']);
   });
 

@@ -35,7 +35,9 @@ describe('the SQLite store', () => {
     new Sqlite(newer).exec('UPDATE graftwork_format SET version = 2').close();
     new Sqlite(foreign).exec('CREATE TABLE recipes (name)').close();
     await failure(openSqliteStore(newer), 'DATA_SOURCE', /format version 2/);
+    const before = readFileSync(foreign);
     await failure(openSqliteStore(foreign), 'DATA_SOURCE', /not a Graftwork event store/);
+    expect(before.equals(readFileSync(foreign))).to.equal(true);
   });
 });
 

@@ -4,11 +4,13 @@ import { changeInstance, planInstanceChange } from '../../src/domain/process/ada
 import {
   changeTemplate,
   createTemplate,
+  draftVersion,
   planTemplateChange,
   releaseTemplate,
 } from '../../src/domain/process/design.js';
 import { graphOf } from '../../src/domain/process/graph.js';
 import { describeInstance, instance } from '../../src/domain/process/instance.js';
+import { migrateInstance } from '../../src/domain/process/migration.js';
 import { completeStep, decide, startInstance, startStep } from '../../src/domain/process/running.js';
 import { newestOf, template } from '../../src/domain/process/template.js';
 import { repository } from '../../src/domain/repository/repository.js';
@@ -64,6 +66,11 @@ export class TemplateBench extends Stream {
     return this.record(changeTemplate(this.state, { changes }, environment));
   }
 
+  redraft(outline) {
+    this.record(draftVersion(this.state, { outline }, environment));
+    return this;
+  }
+
   release() {
     this.record(releaseTemplate(this.state, environment));
     return this;
@@ -82,8 +89,8 @@ export class InstanceBench extends Stream {
   }
 
   get case() {
-    const process = this.state.ownProcess ?? this.template.state.released[this.state.version - 1];
-    return { state: this.state, process, conditions: feel, session };
+    const base = this.template.state.released[this.state.version - 1];
+    return { state: this.state, base, process: this.state.ownProcess ?? base, conditions: feel, session };
   }
 
   get view() {
@@ -106,6 +113,12 @@ export class InstanceBench extends Stream {
 
   complete(node, outputs) {
     return this.act(completeStep, node, outputs);
+  }
+
+  /** Migrates to the template's latest release. */
+  migrate() {
+    const { released } = this.template.state;
+    return this.act(migrateInstance, { version: released.length, process: released.at(-1) });
   }
 
   decide(node, label) {

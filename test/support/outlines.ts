@@ -21,6 +21,22 @@ export function statesOf({ graph }) {
   return Object.fromEntries(shown.map(({ name, state }) => [name, state]));
 }
 
+/** A process in one line, such as `A (B | C) Q(yes: D | no: ) L(E / F) B>C`. */
+export function sketch({ flow, sync }) {
+  const names = new Map();
+  const line = (blocks) => blocks.map(one).join(' ');
+  const one = ({ type, id, name, branches, body, redo }) => {
+    names.set(id, name);
+    if (type === 'parallel') return `(${branches.map(line).join(' | ')})`;
+    if (type === 'choice')
+      return `${name}(${branches.map((branch) => `${branch.label}: ${line(branch.flow)}`).join(' | ')})`;
+    return type === 'loop' ? `${name}(${line(body)} / ${line(redo)})` : name;
+  };
+  return [line(flow), ...sync.map(({ from, to }) => `${names.get(from)}>${names.get(to)}`)]
+    .join(' ')
+    .replace(/ +/g, ' ');
+}
+
 export const nodeNamed = ({ graph }, name) => graph.nodes.find((node) => node.name === name);
 
 export async function releasedTemplate(app, s, source) {

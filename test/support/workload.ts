@@ -20,7 +20,11 @@ export async function randomWorkload(dice, app, s, count) {
     const instance = await app.instances.get(s, dice.pick(instances));
     const node = dice.pick(instance.graph.nodes.filter(({ state }) => state === 'ACTIVATED'));
     if (node?.type === 'step')
-      await app.instances[dice.pick(['startStep', 'completeStep', 'completeStep'])](s, instance.id, node.id);
+      await app.instances[dice.pick(['startStep', 'failStep', 'completeStep', 'completeStep'])](
+        s,
+        instance.id,
+        node.id,
+      );
     else await app.instances.decide(s, instance.id, node?.id, dice.pick(['a', 'b', 'exit', 'repeat']));
   };
   const change = async (manager, subject) =>
@@ -38,6 +42,8 @@ export async function randomWorkload(dice, app, s, count) {
     () => change(app.templates, dice.pick(templates)),
     async () => instances.push((await app.instances.start(s, dice.pick(templates))).id),
     () => change(app.instances, dice.pick(instances)),
+    () => app.instances[dice.pick(['suspend', 'resume', 'resume', 'undoChange'])](s, dice.pick(instances)),
+    () => app.instances.migrate(s, dice.pick(templates), { toVersion: 2 }),
   ];
   for (let n = 0; n < count; n++) {
     await dice
@@ -67,6 +73,7 @@ export async function everyView(app, s, { templates, instances }) {
   ]);
   return {
     ...{ revisions, branches, lists },
+    pages: [await app.templates.list(s), await app.instances.list(s), await app.instances.worklist(s)],
     templates: await Promise.all(templates.map((template) => app.templates.get(s, template))),
     instances: await Promise.all(instances.map((instance) => app.instances.get(s, instance))),
   };

@@ -1,18 +1,15 @@
-import { changeInstance } from '../../domain/process/adapting.js';
-import type { Change } from '../../domain/process/changes/operations.js';
 import { instance } from '../../domain/process/instance.js';
+import { setStatus } from '../../domain/process/interrupting.js';
 import { environmentOf } from '../../domain/process/loading.js';
 import type { Values } from '../../domain/process/model.js';
 import { startInstance } from '../../domain/process/running.js';
 import { template } from '../../domain/process/template.js';
-import { changes } from '../../messages/change-shapes.js';
 import { Declare } from '../../messages/message.js';
 import { values } from '../../messages/outline-shapes.js';
-import { name, optional, serial, text, uuid } from '../../messages/rules.js';
+import { name, optional, serial, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { Command, handle } from '../command.js';
-import { onCase } from './on-case.js';
-import type { Changed } from './templates.js';
+import { ReasonedCommand } from './instance-commands.js';
 
 @Declare('StartInstance', 'operator', 'Starts an instance of a released template.')
 export class StartInstance extends Command<StartInstance, { id: string }> {
@@ -34,17 +31,25 @@ handle(StartInstance, async (command, context) => {
   return { id };
 });
 
-@Declare('ChangeInstance', 'changer', 'Applies a list of changes to one instance, whole or not at all.')
-export class ChangeInstance extends Command<ChangeInstance, Changed> {
-  @Is(uuid) instance!: string;
-  @Is(changes) changes!: Change[];
-  @Is(optional(text)) reason?: string;
-}
+@Declare(
+  'SuspendInstance',
+  'operator',
+  'Stops all work on an instance until it is resumed. It can still be changed.',
+)
+export class SuspendInstance extends ReasonedCommand<SuspendInstance> {}
 
-handle(ChangeInstance, async (command, context) => {
-  const environment = await environmentOf(context);
-  const { events } = await onCase(context, command.instance, (current) =>
-    changeInstance(current, command, environment),
-  );
-  return { nodes: events.flatMap(({ type, data }) => (type === 'InstanceChanged' ? data.steps : [])) };
-});
+@Declare('ResumeInstance', 'operator', 'Lets a suspended instance run again.')
+export class ResumeInstance extends ReasonedCommand<ResumeInstance> {}
+
+@Declare('AbortInstance', 'operator', 'Ends an instance for good.')
+export class AbortInstance extends ReasonedCommand<AbortInstance> {}
+
+for (const [command, status] of [
+  [SuspendInstance, 'suspended'],
+  [ResumeInstance, 'running'],
+  [AbortInstance, 'aborted'],
+] as const) {
+  handle(command, async ({ instance: id, reason }, { execute }) => {
+    await execute(instance(id), (state) => setStatus(state, status, reason));
+  });
+}

@@ -3,6 +3,7 @@ import {
   changeTemplate,
   createTemplate,
   discardDraft,
+  draftVersion,
   releaseTemplate,
   requireReleased,
 } from '../../domain/process/design.js';
@@ -12,7 +13,7 @@ import { describeTemplate, template, type Template } from '../../domain/process/
 import { changes } from '../../messages/change-shapes.js';
 import { Declare } from '../../messages/message.js';
 import { outline } from '../../messages/outline-shapes.js';
-import { optional, text, uuid } from '../../messages/rules.js';
+import { flag, optional, text, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { Command, eventOf, handle } from '../command.js';
 
@@ -34,6 +35,26 @@ handle(CreateTemplate, async ({ outline }, context) => {
   );
   const { version, process } = eventOf(events, 'TemplateDrafted').data;
   return describeTemplate(id, version, 'draft', process);
+});
+
+@Declare(
+  'DraftVersion',
+  'designer',
+  "Makes an outline a template's next draft, keeping the IDs of matching nodes.",
+)
+export class DraftVersion extends Command<DraftVersion, Template> {
+  @Is(uuid) template!: string;
+  @Is(outline) outline!: Outline;
+  /** Without it, a draft that is already there is an error. */
+  @Is(optional(flag)) replaceDraft?: boolean;
+}
+
+handle(DraftVersion, async (command, context) => {
+  const { events } = await context.execute(template(command.template), async (state) =>
+    draftVersion(state, command, await environmentOf(context)),
+  );
+  const { version, process } = eventOf(events, 'TemplateDrafted').data;
+  return describeTemplate(command.template, version, 'draft', process);
 });
 
 @Declare(
@@ -60,10 +81,11 @@ export class ReleaseTemplate extends Command<ReleaseTemplate, Template> {
 }
 
 handle(ReleaseTemplate, async (command, context) => {
-  const { events, state } = await context.execute(template(command.template), async (current) =>
-    releaseTemplate(current, await environmentOf(context)),
-  );
-  const { version, process } = requireReleased(state, events[0]?.data.version);
+  const { events, outcome, state } = await context.execute(template(command.template), async (current) => ({
+    events: releaseTemplate(current, await environmentOf(context)),
+    outcome: current.released.length,
+  }));
+  const { version, process } = requireReleased(state, events[0]?.data.version ?? (outcome as number));
   return describeTemplate(state.id, version, 'released', process);
 });
 

@@ -18,14 +18,13 @@ async function carryOut(
   { execute }: CommandContext,
   decide: (state: RepositoryState) => Update,
 ): Promise<ConflictReport> {
-  let decided: ConflictReport | undefined;
-  const { events } = await execute(repository, (state) => {
+  const { events, outcome } = await execute(repository, (state) => {
     const update = decide(state);
-    decided = update.report;
-    return update.events;
+    return { events: update.events, outcome: update.report };
   });
-  // A repeat under an idempotency key is not decided again.
-  return decided ?? reportOf(eventOf(events, 'BranchUpdated').data.overruled);
+  return events.length > 0
+    ? reportOf(eventOf(events, 'BranchUpdated').data.overruled)
+    : (outcome as ConflictReport);
 }
 
 @Declare('UpdateBranch', 'designer', 'Moves a branch onto the latest revision, unless an entity conflicts.')

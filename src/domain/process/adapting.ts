@@ -1,15 +1,23 @@
-import { ChangeRefusedException, refuseOn } from '../errors.js';
+import { ChangeRefusedException, InvalidStateException, refuseOn } from '../errors.js';
 import { problem, type ReportEntry } from '../report.js';
 import { Builder, type Environment } from './builder.js';
-import { applyChanges } from './changes/apply.js';
-import type { Change } from './changes/operations.js';
+import { applyChanges, applyEdit } from './changes/apply.js';
+import { operationFor, type Change } from './changes/operations.js';
+import { dataFlowProblems } from './data-flow.js';
 import { workAt } from './execution.js';
 import { difference } from './graph.js';
 import { replayOn, type Past } from './history-rule.js';
-import { requireStarted, type InstanceEvent, type InstanceState, type Reshaping } from './instance.js';
+import {
+  requireStarted,
+  type InstanceEvent,
+  type InstanceState,
+  type OwnChange,
+  type Reshaping,
+} from './instance.js';
 import type { ConditionLanguage, Process } from './model.js';
-import { isOver, stateOf, type Run } from './run.js';
+import { isOpen, type Run } from './run.js';
 import type { Case } from './running.js';
+import { declarationProblems } from './soundness.js';
 import { elementOf } from './step-values.js';
 import { structureOf } from './structure.js';
 
@@ -25,9 +33,8 @@ export function pastOf({ state, process }: Pick<Case, 'state' | 'process'>): Pas
 
 function openWork(process: Process, run: Run): Reshaping['open'] {
   return structureOf(process).nodes.flatMap((node) => {
-    const state = stateOf(run, node.id);
-    const isOpen = state !== 'NOT_ACTIVATED' && !isOver(state) && run.nodes.get(node.id)?.label === undefined;
-    return isOpen ? { node: node.id, name: node.name, work: workAt(node) } : [];
+    const record = run.nodes.get(node.id);
+    return record && isOpen(record) ? { node: node.id, name: node.name, work: workAt(node) } : [];
   });
 }
 
@@ -41,7 +48,8 @@ export function planReshaping(past: Past, process: Process, conditions: Conditio
     open: openWork(process, run),
     ...difference(past.process, process),
   });
-  return { problems, run, effects };
+  // Where the history does not fit, the node states that data flow would be judged by do not exist.
+  return { problems: problems.length > 0 ? problems : dataFlowProblems(process, run), run, effects };
 }
 
 export function planInstanceChange(current: Case, changes: Change[], environment: Environment) {
@@ -52,7 +60,7 @@ export function planInstanceChange(current: Case, changes: Change[], environment
   const plan = planReshaping(pastOf(current), process, environment.conditions);
   return {
     entries: plan.problems,
-    accepted: { ...plan, process, edits, steps: builder.steps, nextId: builder.nextId },
+    outcome: { ...plan, process, edits, steps: builder.steps, nextId: builder.nextId },
   };
 }
 
@@ -61,9 +69,45 @@ export function changeInstance(
   { changes, reason }: { changes: Change[]; reason?: string },
   environment: Environment,
 ): InstanceEvent[] {
-  const { entries, accepted } = planInstanceChange(current, changes, environment);
+  const { entries, outcome } = planInstanceChange(current, changes, environment);
   refuseOn(entries, ChangeRefusedException, 'Cannot change the instance:');
-  if (!accepted || changes.length === 0) return [];
-  const { edits, steps, nextId } = accepted;
-  return [{ type: 'InstanceChanged', data: { ...accepted.effects(), edits, steps, nextId, reason } }];
+  if (!outcome || changes.length === 0) return [];
+  const { edits, steps, nextId } = outcome;
+  return [{ type: 'InstanceChanged', data: { ...outcome.effects(), edits, steps, nextId, reason } }];
+}
+
+/** Applies an instance's own changes to a version of its template, leaving out what that version has done itself. */
+export function reapply(base: Process, changes: OwnChange[]) {
+  let process = base;
+  const problems: ReportEntry[] = [];
+  const kept = changes.map(({ edits, reason }) => {
+    const needed = edits.filter((edit) => {
+      if (operationFor(edit).isInEffect?.(structureOf(process), edit)) return false;
+      const applied = applyEdit(process, edit);
+      const lead = `The instance's own change ${edit.type} does not fit this version:`;
+      problems.push(...applied.problems.map((entry) => ({ ...entry, message: `${lead} ${entry.message}` })));
+      process = applied.process;
+      return true;
+    });
+    return { edits: needed, reason };
+  });
+  if (process !== base) problems.push(...declarationProblems(process));
+  return { process, problems, changes: kept.filter(({ edits }) => edits.length > 0) };
+}
+
+export function undoChange(current: Case, reason?: string): InstanceEvent[] {
+  const lead = 'Cannot undo the last change:';
+  refuseOn(endedProblems(current.state), ChangeRefusedException, lead);
+  if (current.state.changes.length === 0)
+    throw new InvalidStateException(`${lead} the instance has none of its own.`);
+  const { process, changes, problems } = reapply(current.base, current.state.changes.slice(0, -1));
+  refuseOn(problems, ChangeRefusedException, lead);
+  const plan = planReshaping(pastOf(current), process, current.conditions);
+  refuseOn(plan.problems, ChangeRefusedException, lead);
+  return [
+    {
+      type: 'ChangeUndone',
+      data: { ...plan.effects(), process: changes.length > 0 ? process : undefined, reason },
+    },
+  ];
 }

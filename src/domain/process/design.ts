@@ -10,7 +10,9 @@ import { outdatedBindings } from './binding.js';
 import { Builder, type Environment } from './builder.js';
 import { applyChanges } from './changes/apply.js';
 import type { Change } from './changes/operations.js';
+import { dataFlowProblems } from './data-flow.js';
 import { difference } from './graph.js';
+import { withIdsFrom } from './matching.js';
 import type { Process } from './model.js';
 import type { Outline } from './outline.js';
 import { controlFlowProblems, declarationProblems } from './soundness.js';
@@ -44,11 +46,34 @@ export function createTemplate(
   return [{ type: 'TemplateDrafted', data: { ...draftOf(state), process, nextId: builder.nextId } }];
 }
 
+export function draftVersion(
+  state: TemplateState,
+  { outline, replaceDraft }: { outline: Outline; replaceDraft?: boolean },
+  environment: Environment,
+): TemplateEvent[] {
+  const newest = newestOf(state);
+  if (state.draft && !replaceDraft) {
+    throw new InvalidStateException(
+      `"${newest.name}" already has a draft. Release or discard it, or set replaceDraft.`,
+    );
+  }
+  const builder = new Builder(environment, state.nextId);
+  // Instances run on the release, so its IDs are the ones to keep.
+  const process = withIdsFrom(state.released.at(-1) ?? newest, buildProcess(outline, builder));
+  return [{ type: 'TemplateDrafted', data: { ...draftOf(state), process, nextId: builder.nextId } }];
+}
+
+/** A draft may have open data problems; only its release is refused for them. */
+export function draftWarnings(process: Process): ReportEntry[] {
+  return dataFlowProblems(process).map((entry) => ({ ...entry, severity: 'warning' }));
+}
+
 /** What a list of changes would do to the draft, which it opens from the latest release if there is none. */
 export function planTemplateChange(state: TemplateState, changes: Change[], environment: Environment) {
   const builder = new Builder(environment, state.nextId);
   const { process, edits, problems } = applyChanges(newestOf(state), changes, builder);
-  return { entries: problems, process, edits, steps: builder.steps, nextId: builder.nextId };
+  const entries = problems.length > 0 ? problems : draftWarnings(process);
+  return { entries, process, edits, steps: builder.steps, nextId: builder.nextId };
 }
 
 export function changeTemplate(
@@ -64,7 +89,7 @@ export function changeTemplate(
 }
 
 export function releaseProblems(process: Process, { repository }: Environment): ReportEntry[] {
-  return outdatedBindings(repository, process);
+  return [...dataFlowProblems(process), ...outdatedBindings(repository, process)];
 }
 
 export function releaseTemplate(state: TemplateState, environment: Environment): TemplateEvent[] {

@@ -1,4 +1,5 @@
 import { plain } from '../json.js';
+import type { CheckReport } from '../report.js';
 import { conditionsOf, EXIT, REPEAT, type Binding, type DataEdge, type Process } from './model.js';
 import { stateOf, type NodeState, type Run } from './run.js';
 import {
@@ -46,6 +47,13 @@ export interface GraphEdge {
 export interface Graph {
   nodes: GraphNode[];
   edges: GraphEdge[];
+}
+
+/** A change's verdict and, if it is possible, the graph after it with the IDs of the new steps. */
+export interface Preview {
+  report: CheckReport;
+  graph?: Graph;
+  nodes?: number[];
 }
 
 function nodeOf(node: Node, run?: Run): GraphNode {

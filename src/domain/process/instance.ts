@@ -1,10 +1,10 @@
 import type { Aggregate, EventOf, Recorded } from '../aggregate.js';
-import { UnknownEntityException } from '../errors.js';
+import { present, UnknownEntityException } from '../errors.js';
 import { plain } from '../json.js';
 import type { Edit } from './changes/operations.js';
 import { graphOf, type Graph, type GraphDifference } from './graph.js';
 import { END, FIRST_INSTANCE_ID, type DataElement, type Process, type Values } from './model.js';
-import { applyTransition, newRun, type Transition, type WholeRun, type Work } from './run.js';
+import { applyTransition, newRun, type Lease, type Transition, type WholeRun, type Work } from './run.js';
 
 export const INSTANCE_STATUSES = ['running', 'suspended', 'finished', 'aborted'] as const;
 export type InstanceStatus = (typeof INSTANCE_STATUSES)[number];
@@ -42,9 +42,29 @@ export type InstanceEvent = EventOf<{
     inputs: Values;
   };
   StepStarted: NodeProgress;
+  StepClaimed: NodeProgress;
+  LeaseExtended: { node: number; lease: Lease };
   StepCompleted: NodeProgress;
+  StepFailed: NodeProgress;
+  StepRetried: NodeProgress;
+  StepReset: NodeProgress;
+  StepSuspended: NodeProgress;
+  StepResumed: NodeProgress;
   DecisionMade: NodeProgress;
   InstanceChanged: Reshaping & OwnChange & { steps: number[]; nextId: number };
+  ChangeUndone: Reshaping & { reason?: string };
+  InstanceMigrated: Reshaping & {
+    name: string;
+    fromVersion: number;
+    version: number;
+    /** Its own changes, as they apply to the new version. */
+    changes: OwnChange[];
+    /** Own nodes that have become nodes of the new version. */
+    adopted: { from: number; to: number }[];
+  };
+  InstanceSuspended: { reason?: string };
+  InstanceResumed: { reason?: string };
+  InstanceAborted: { reason?: string };
 }>;
 
 export interface InstanceState {
@@ -60,6 +80,10 @@ export interface InstanceState {
   nextId: number;
   inputs: Values;
   run: WholeRun;
+  /** How often each step has been completed, in all passes. */
+  completions: Map<number, number>;
+  /** The present IDs of adopted nodes, by their first ones, which a worker may still be using. */
+  adopted: Map<number, number>;
   /** How many events it has. */
   events: number;
 }
@@ -84,18 +108,45 @@ function reshape(state: InstanceState, { process, dropped }: Reshaping): void {
   }
 }
 
+function adopt(state: InstanceState, from: number, to: number): void {
+  state.adopted.set(from, to);
+  for (const table of [state.run.nodes, state.completions] as Map<number, unknown>[]) {
+    if (table.has(from)) table.set(to, table.get(from));
+    table.delete(from);
+  }
+}
+
+const STATUS_AFTER: Partial<Record<InstanceEvent['type'], InstanceStatus>> = {
+  InstanceStarted: 'running',
+  InstanceSuspended: 'suspended',
+  InstanceResumed: 'running',
+  InstanceAborted: 'aborted',
+};
+
 function evolve(state: InstanceState, { type, data, streamVersion }: Recorded<InstanceEvent>): void {
   state.events = streamVersion;
+  state.status = STATUS_AFTER[type] ?? state.status;
   if (type === 'InstanceStarted') {
     const { template, version, businessKey, inputs } = data;
-    Object.assign(state, { status: 'running', template, version, businessKey, inputs, run: newRun(inputs) });
+    Object.assign(state, { template, version, businessKey, inputs, run: newRun(inputs) });
   } else if (type === 'InstanceChanged') {
     reshape(state, data);
     state.changes.push({ edits: data.edits, reason: data.reason });
     state.nextId = data.nextId;
+  } else if (type === 'ChangeUndone') {
+    reshape(state, data);
+    state.changes.pop();
+  } else if (type === 'InstanceMigrated') {
+    reshape(state, data);
+    for (const { from, to } of data.adopted) adopt(state, from, to);
+    Object.assign(state, { version: data.version, changes: [...data.changes] });
+  } else if (type === 'LeaseExtended') {
+    present(state.run.nodes.get(data.node), 'the leased step').lease = data.lease;
   }
-  for (const transition of data.transitions) {
+  for (const transition of 'transitions' in data ? data.transitions : []) {
     applyTransition(state.run, transition);
+    if (transition.outputs)
+      state.completions.set(transition.node, (state.completions.get(transition.node) ?? 0) + 1);
     if (finishes(transition)) state.status = 'finished';
   }
 }
@@ -109,6 +160,8 @@ export function instance(id: string): Aggregate<InstanceState, InstanceEvent> {
     nextId: FIRST_INSTANCE_ID,
     inputs: {},
     run: newRun({}),
+    completions: new Map<number, number>(),
+    adopted: new Map<number, number>(),
     events: 0,
   });
   return { stream: PREFIX + id, initialState, evolve };

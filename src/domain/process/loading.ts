@@ -4,6 +4,7 @@ import { repository } from '../repository/repository.js';
 import type { Environment } from './builder.js';
 import { requireReleased } from './design.js';
 import { requireStarted, type InstanceState } from './instance.js';
+import type { Target } from './migration.js';
 import type { ConditionLanguage } from './model.js';
 import type { Case } from './running.js';
 import { template } from './template.js';
@@ -37,8 +38,19 @@ export async function withCase<T>(
   const { session, conditions } = sources;
   for (;;) {
     const { version } = state;
-    const process = await releasedProcess(sources, state.template, version);
+    const base = await releasedProcess(sources, state.template, version);
     if (state.version === version)
-      return use({ state, process: state.ownProcess ?? process, session, conditions });
+      return use({ state, base, process: state.ownProcess ?? base, session, conditions });
   }
+}
+
+export async function withMigration<T>(
+  sources: Sources,
+  state: InstanceState,
+  version: number,
+  use: (current: Case, target: Target) => T,
+): Promise<T> {
+  requireStarted(state);
+  const process = await releasedProcess(sources, state.template, version);
+  return withCase(sources, state, (current) => use(current, { version, process }));
 }

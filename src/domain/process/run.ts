@@ -24,6 +24,8 @@ export interface Work {
 export interface Lease {
   id: string;
   until: string;
+  attempts: number;
+  backoffMs: number;
 }
 
 /** One node's change of state: the effect that events record, so that no later rule can alter an old log. */
@@ -107,6 +109,11 @@ export function isOver(state: NodeState): boolean {
   return state === 'COMPLETED' || state === 'SKIPPED';
 }
 
+/** True while a node waits for a person or worker. A loop's end that runs during its redo part does not. */
+export function isOpen({ state, label }: Pick<Transition, 'state' | 'label'>): boolean {
+  return state !== 'NOT_ACTIVATED' && !isOver(state) && label === undefined;
+}
+
 function foldPass(run: Run, start: number, round: number[]): NodeRun['passes'] {
   let enteredAt = run.time;
   const writes = new Map<string, Write>();
@@ -130,7 +137,8 @@ export function applyTransition(run: Run, transition: Transition): void {
   }
   // Offering a step again erases its start.
   const before = details.state === 'ACTIVATED' ? undefined : run.nodes.get(node);
-  const record: NodeRun = { ...before, ...details, error: details.error, lease: details.lease };
+  const lease = details.state === 'SUSPENDED' ? before?.lease : details.lease;
+  const record: NodeRun = { ...before, ...details, error: details.error, lease };
   if (details.reads) record.startedAt = time;
   if (details.outputs ?? details.label !== undefined) record.endedAt = time;
   if (round) record.passes = foldPass(run, node, round);

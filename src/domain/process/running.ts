@@ -1,4 +1,4 @@
-import type { Session } from '../access/session.js';
+import type { Role, Session } from '../access/session.js';
 import {
   AccessDeniedException,
   InvalidInputException,
@@ -14,7 +14,7 @@ import { Execution, workAt } from './execution.js';
 import { requireStarted, type InstanceEvent, type InstanceState } from './instance.js';
 import { labelsOf, type ConditionLanguage, type Process, type Step, type Values } from './model.js';
 import { resolveNode, type NodeReference } from './references.js';
-import { newRun, scratchCopy, stateOf, type NodeState } from './run.js';
+import { newRun, scratchCopy, stateOf, type Lease, type NodeState } from './run.js';
 import { takeValues } from './step-values.js';
 import { decisionAt, mention, structureOf, type Node } from './structure.js';
 import type { TemplateState } from './template.js';
@@ -22,6 +22,8 @@ import type { TemplateState } from './template.js';
 /** An instance, the process that it follows, and who acts on it. */
 export interface Case {
   state: InstanceState;
+  /** Its version of the template, and that with its own changes. */
+  base: Process;
   process: Process;
   conditions: ConditionLanguage;
   session: Session;
@@ -55,8 +57,9 @@ export function executionOf({ state, process, conditions }: Case): Execution {
   return new Execution(structureOf(process), scratchCopy(state.run), conditions);
 }
 
-export function requireNode({ process }: Pick<Case, 'process'>, reference: NodeReference): Node {
-  const found = resolveNode(structureOf(process), reference, 'deciding');
+export function requireNode({ process, state }: Case, reference: NodeReference): Node {
+  const adopted = typeof reference === 'number' ? state.adopted.get(reference) : undefined;
+  const found = resolveNode(structureOf(process), adopted ?? reference, 'deciding');
   if (typeof found === 'number') return structureOf(process).node(found);
   throw new (found.code === 'UNKNOWN_NODE' ? UnknownEntityException : InvalidInputException)(found.message);
 }
@@ -65,13 +68,48 @@ export interface Action {
   verb: string;
   on: 'step' | 'decision' | 'either';
   from: NodeState[];
+  /** A role that may do it to anyone's step, as an admin may. */
+  alsoFor?: Role;
+  /** True if the action itself deals with another agent's hold on the step. */
+  takesOver?: boolean;
+  /** For an action that ends an attempt: a leased step needs its lease, and any other step none. */
+  claim?: Claim;
 }
 
-function requireRight({ state, session }: Case, node: Node, cannot: string): void {
-  if (session.roles.includes('admin')) return;
+export interface Claim {
+  lease?: string;
+  now: number;
+}
+
+export function requireLease(
+  current: Case,
+  reference: NodeReference,
+  claim: Claim,
+): { node: Node; lease: Lease } {
+  const node = requireNode(current, reference);
+  const { lease } = current.state.run.nodes.get(node.id) ?? {};
+  if (claim.lease === undefined) {
+    throw new InvalidStateException(
+      `A worker has claimed ${mention(node)}. Give its lease, or reset the step.`,
+    );
+  }
+  if (lease?.id === claim.lease && Date.parse(lease.until) > claim.now && current.state.status !== 'aborted')
+    return { node, lease };
+  throw new InvalidStateException(
+    `The lease on ${mention(node)} is lost: it ran out, or the step was taken away.`,
+  );
+}
+
+function requireRight(
+  { state, session }: Case,
+  node: Node,
+  { alsoFor, takesOver }: Action,
+  cannot: string,
+): void {
+  if (session.roles.some((role) => role === 'admin' || role === alsoFor)) return;
   const { group } = workAt(node);
   const record = state.run.nodes.get(node.id);
-  const holder = record?.state === 'FAILED' ? undefined : record?.agent;
+  const holder = takesOver || record?.state === 'FAILED' ? undefined : record?.agent;
   if (holder === session.agent) return;
   if (holder !== undefined) throw new AccessDeniedException(`${cannot} "${holder}" is working on it.`);
   if (group !== undefined && !session.groups.includes(group)) {
@@ -82,7 +120,8 @@ function requireRight({ state, session }: Case, node: Node, cannot: string): voi
 }
 
 /** The node, if the action can be done to it now, and by this agent. */
-export function requireActionable(current: Case, reference: NodeReference, { verb, on, from }: Action): Node {
+export function requireActionable(current: Case, reference: NodeReference, action: Action): Node {
+  const { verb, on, from, claim } = action;
   const status = requireStarted(current.state);
   const node = requireNode(current, reference);
   const cannot = `Cannot ${verb} ${mention(node)}:`;
@@ -93,10 +132,12 @@ export function requireActionable(current: Case, reference: NodeReference, { ver
       `${cannot} it is ${kind ? `a ${kind}` : 'passed without anyone acting'}.`,
     );
   }
+  if (claim && (claim.lease ?? current.state.run.nodes.get(node.id)?.lease))
+    requireLease(current, node.id, claim);
   const state = stateOf(current.state.run, node.id);
   if (!from.includes(state))
     throw new InvalidStateException(`${cannot} it is ${state}, not ${from.join(' or ')}.`);
-  requireRight(current, node, cannot);
+  requireRight(current, node, action, cannot);
   return node;
 }
 
@@ -106,11 +147,17 @@ export function startStep(current: Case, reference: NodeReference): InstanceEven
   return [{ type: 'StepStarted', data: { node: node.id, transitions } }];
 }
 
-export function completeStep(current: Case, reference: NodeReference, outputs: Values = {}): InstanceEvent[] {
+export function completeStep(
+  current: Case,
+  reference: NodeReference,
+  outputs: Values = {},
+  claim?: Claim,
+): InstanceEvent[] {
   const node = requireActionable(current, reference, {
     verb: 'complete',
     on: 'step',
     from: ['ACTIVATED', 'RUNNING'],
+    claim,
   });
   const { problems, values } = takeValues(current.process, (node.block as Step).writes ?? [], outputs);
   refuseOn(problems, InvalidInputException, `Cannot complete ${mention(node)}:`);

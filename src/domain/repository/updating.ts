@@ -1,5 +1,5 @@
 import { plain, same } from '../json.js';
-import { RevisionConflictException } from '../errors.js';
+import { InvalidInputException, RevisionConflictException } from '../errors.js';
 import { problem, reportOf, type CheckReport, type ReportEntry } from '../report.js';
 import { attributesOf, differing, entityFrom, type Attributes } from './attributes.js';
 
@@ -142,6 +142,15 @@ export function mergeBranch(
     );
   }
   const merges = divergencesOf(state, branch).map((each) => ({ each, ...mergeEntity(each, resolutions) }));
+  // A mistyped attribute would let a resolution for the whole entity decide it unawares.
+  const stray = resolutions.find(({ id, attribute }) => {
+    const differences = merges.find(({ entity }) => entity.id === id)?.each.differences;
+    return attribute === undefined ? !branch.changes.has(id) : !differences?.includes(attribute);
+  });
+  if (stray && branch.base !== state.revision) {
+    const subject = stray.attribute === undefined ? stray.id : `"${stray.attribute}" of ${stray.id}`;
+    throw new InvalidInputException(`There is no conflict over ${subject} in branch ${number} to resolve.`);
+  }
   const entries = merges.flatMap(({ each, open }) => (open.length > 0 ? conflictOf(each, open, say) : []));
   return conclude(
     state,

@@ -1,5 +1,6 @@
 import { InvalidInputException, InvalidStateException, messageOf } from '../../domain/errors.js';
 import type { Logger } from '../../domain/logger.js';
+import { KeyedQueue } from '../../store/keyed-queue.js';
 import { CLOSED, itemsOf, type RemoteIterator } from './remote-iterator.js';
 
 interface Closeable {
@@ -16,6 +17,8 @@ function isCloseable(item: unknown): item is Closeable {
  */
 export class TransformingRemoteIterator<Source, Item> implements RemoteIterator<Item> {
   private readonly delivered = new Set<Closeable>();
+  /** Retrievals and closing take turns, so that no item is closed early or left open. */
+  private readonly turns = new KeyedQueue();
   private closing?: Promise<void>;
 
   constructor(
@@ -65,7 +68,7 @@ export class TransformingRemoteIterator<Source, Item> implements RemoteIterator<
     const closeAll = async () => {
       await Promise.all([this.closeDelivered(), this.iterator.close()]);
     };
-    return (this.closing ??= closeAll());
+    return (this.closing ??= this.turns.run('', closeAll));
   }
 
   drop(): Promise<void> {
@@ -78,6 +81,10 @@ export class TransformingRemoteIterator<Source, Item> implements RemoteIterator<
 
   private async retrieve(read: () => Promise<Source[]>, move?: string): Promise<Item[]> {
     if (this.closing) throw new InvalidStateException('The iterator is closed.');
+    return this.turns.run('', () => this.transformed(read, move));
+  }
+
+  private async transformed(read: () => Promise<Source[]>, move?: string): Promise<Item[]> {
     // A wrapped proxy of a remote iterator may answer with a promise.
     const forwardOnly = await Promise.resolve(this.isForwardOnly());
     if (forwardOnly && move) throw new InvalidStateException(`A forward-only iterator cannot ${move}.`);

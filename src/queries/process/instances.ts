@@ -1,37 +1,58 @@
-import { planInstanceChange } from '../../domain/process/adapting.js';
-import type { Change } from '../../domain/process/changes/operations.js';
-import { describeInstance, type Instance } from '../../domain/process/instance.js';
-import { environmentOf } from '../../domain/process/loading.js';
-import { reportOf, type CheckReport } from '../../domain/report.js';
-import { changes } from '../../messages/change-shapes.js';
+import { UnknownEntityException } from '../../domain/errors.js';
+import type { NothingChanged } from '../../domain/events.js';
+import type { Recorded } from '../../domain/aggregate.js';
+import {
+  describeInstance,
+  instance,
+  requireStarted,
+  type Instance,
+  type InstanceEvent,
+} from '../../domain/process/instance.js';
+import { withCase } from '../../domain/process/loading.js';
 import { Declare } from '../../messages/message.js';
-import { uuid } from '../../messages/rules.js';
+import { integer, optional, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
-import { answer, Query } from '../query.js';
-import { fromCase } from './from-case.js';
+import { answer, Query, type QueryContext } from '../query.js';
 
-@Declare('GetInstance', 'reader', 'Gives an instance with its graph, node states and data.')
-export class GetInstance extends Query<GetInstance, Instance> {
-  @Is(uuid) instance!: string;
+async function stateAt({ log }: QueryContext, id: string, at: number) {
+  const aggregate = instance(id);
+  const state = aggregate.initialState();
+  for await (const event of log.replay(aggregate.stream, 0, at))
+    aggregate.evolve(state, event as Recorded<InstanceEvent>);
+  requireStarted(state);
+  if (state.events < at)
+    throw new UnknownEntityException(`The instance has no event ${at}; its last is ${state.events}.`);
+  return state;
 }
-
-answer(GetInstance, (query, context) =>
-  fromCase(context, query.instance, ({ state, process }) => describeInstance(state, process)),
-);
 
 @Declare(
-  'CheckInstanceChange',
+  'GetInstance',
   'reader',
-  'Tells whether an instance would take a list of changes, and why not.',
+  'Gives an instance with its graph, node states and data, now or at an earlier event.',
 )
-export class CheckInstanceChange extends Query<CheckInstanceChange, CheckReport> {
+export class GetInstance extends Query<GetInstance, Instance> {
   @Is(uuid) instance!: string;
-  @Is(changes) changes!: Change[];
+  /** Shows it just after its nth event; 1 is its start. */
+  @Is(optional(integer(1))) at?: number;
 }
 
-answer(CheckInstanceChange, async (query, context) => {
-  const environment = await environmentOf(context);
-  return fromCase(context, query.instance, (current) =>
-    reportOf(planInstanceChange(current, query.changes, environment).entries),
-  );
+answer(GetInstance, async ({ instance: id, at }, context) => {
+  const loaded = await (at === undefined ? context.aggregates.read(instance(id)) : stateAt(context, id, at));
+  return withCase(context, loaded, ({ state, process }) => describeInstance(state, process));
+});
+
+@Declare('GetInstanceEvents', 'reader', "Gives an instance's events in order.")
+export class GetInstanceEvents extends Query<GetInstanceEvents, Recorded<InstanceEvent | NothingChanged>[]> {
+  @Is(uuid) instance!: string;
+  /** How many to pass over. */
+  @Is(optional(integer(0))) after?: number;
+  /** By default, 100. */
+  @Is(optional(integer(1, 1000))) limit?: number;
+}
+
+answer(GetInstanceEvents, async ({ instance: id, after = 0, limit = 100 }, { aggregates, log }) => {
+  requireStarted(await aggregates.read(instance(id)));
+  const events = [];
+  for await (const event of log.replay(instance(id).stream, after, after + limit)) events.push(event);
+  return events as Recorded<InstanceEvent>[];
 });

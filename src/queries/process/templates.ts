@@ -1,13 +1,17 @@
 import type { Change } from '../../domain/process/changes/operations.js';
-import { planTemplateChange } from '../../domain/process/design.js';
+import { planTemplateChange, releaseProblems } from '../../domain/process/design.js';
+import { graphOf, type Preview } from '../../domain/process/graph.js';
 import { environmentOf } from '../../domain/process/loading.js';
-import { describeTemplate, template, type Template } from '../../domain/process/template.js';
+import type { NodeReference } from '../../domain/process/references.js';
+import { possibleSuccessors } from '../../domain/process/successors.js';
+import { describeTemplate, newestOf, template, type Template } from '../../domain/process/template.js';
 import { reportOf, type CheckReport } from '../../domain/report.js';
 import { changes } from '../../messages/change-shapes.js';
 import { Declare } from '../../messages/message.js';
-import { optional, serial, uuid } from '../../messages/rules.js';
+import { nodeReference } from '../../messages/outline-shapes.js';
+import { list, optional, serial, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
-import { answer, Query } from '../query.js';
+import { answer, Query, type QueryContext } from '../query.js';
 import { templateVersion } from './template-view.js';
 
 @Declare('GetTemplate', 'reader', 'Gives one version of a template, by default the newest.')
@@ -21,18 +25,64 @@ answer(GetTemplate, async (query, context) => {
   return describeTemplate(query.template, version, state, process);
 });
 
+@Declare('CheckTemplate', 'reader', "Reports what stands against releasing a template's newest version.")
+export class CheckTemplate extends Query<CheckTemplate, CheckReport> {
+  @Is(uuid) template!: string;
+}
+
+answer(CheckTemplate, async (query, context) => {
+  const environment = await environmentOf(context);
+  return reportOf(
+    releaseProblems(newestOf(await context.aggregates.read(template(query.template))), environment),
+  );
+});
+
+abstract class ChangeQuery<Self, Result> extends Query<Self, Result> {
+  @Is(uuid) template!: string;
+  @Is(changes) changes!: Change[];
+}
+
+async function plan(query: ChangeQuery<unknown, unknown>, context: QueryContext) {
+  const environment = await environmentOf(context);
+  return planTemplateChange(
+    await context.aggregates.read(template(query.template)),
+    query.changes,
+    environment,
+  );
+}
+
 @Declare(
   'CheckTemplateChange',
   'reader',
   'Tells whether a template would take a list of changes, and why not.',
 )
-export class CheckTemplateChange extends Query<CheckTemplateChange, CheckReport> {
+export class CheckTemplateChange extends ChangeQuery<CheckTemplateChange, CheckReport> {}
+
+answer(CheckTemplateChange, async (query, context) => reportOf((await plan(query, context)).entries));
+
+@Declare(
+  'PreviewTemplateChange',
+  'reader',
+  'Checks a list of changes, and gives the graph that the draft would have.',
+)
+export class PreviewTemplateChange extends ChangeQuery<PreviewTemplateChange, Preview> {}
+
+answer(PreviewTemplateChange, async (query, context) => {
+  const { entries, process, steps } = await plan(query, context);
+  const report = reportOf(entries);
+  return report.ok ? { report, graph: graphOf(process), nodes: steps } : { report };
+});
+
+@Declare(
+  'GetTemplateSuccessors',
+  'reader',
+  'Gives the nodes before which a step could be inserted after these preds.',
+)
+export class GetTemplateSuccessors extends Query<GetTemplateSuccessors, number[]> {
   @Is(uuid) template!: string;
-  @Is(changes) changes!: Change[];
+  @Is(list(nodeReference)) preds!: NodeReference[];
 }
 
-answer(CheckTemplateChange, async (query, context) => {
-  const environment = await environmentOf(context);
-  const state = await context.aggregates.read(template(query.template));
-  return reportOf(planTemplateChange(state, query.changes, environment).entries);
-});
+answer(GetTemplateSuccessors, async (query, { aggregates }) =>
+  possibleSuccessors(newestOf(await aggregates.read(template(query.template))), query.preds),
+);

@@ -29,10 +29,12 @@ export class SqliteBlobStore implements BlobStore {
     return this.inTurn(() => this.db.get<{ bytes: Uint8Array }>(sql, upload, index)?.bytes);
   }
 
-  publish({ sha256, size, upload }: BlobRecord, now: number): Promise<string> {
+  publish({ sha256, size, upload }: BlobRecord, now: number, damaged = ''): Promise<string> {
     const sql = `INSERT INTO blobs VALUES (?, ?, ?, ?)
-      ON CONFLICT DO UPDATE SET touched_at = excluded.touched_at RETURNING upload`;
-    const insert = () => present(this.db.get<BlobRecord>(sql, sha256, size, upload, now), 'the blob').upload;
+      ON CONFLICT DO UPDATE SET touched_at = excluded.touched_at, size = excluded.size,
+      upload = iif(upload = ?, excluded.upload, upload) RETURNING upload`;
+    const insert = () =>
+      present(this.db.get<BlobRecord>(sql, sha256, size, upload, now, damaged), 'the blob').upload;
     // Outside a transaction, a failure to commit a RETURNING statement would go unnoticed.
     return this.inTurn(() => this.db.write(insert));
   }

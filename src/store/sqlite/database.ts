@@ -42,10 +42,13 @@ export class Database {
   constructor(
     readonly file: string,
     synchronous: 'FULL' | 'NORMAL' | 'OFF',
+    /** May refuse the file before anything is written to it. */
+    inspect?: (db: Database) => void,
   ) {
     mkdirSync(dirname(file), { recursive: true });
     this.connection = new Sqlite(file, { timeout: BUSY_MS });
     try {
+      inspect?.(this);
       this.enterWalMode();
       this.connection.pragma(`synchronous = ${synchronous}`);
       this.connection.pragma('journal_size_limit = 67108864');
@@ -78,6 +81,10 @@ export class Database {
     return this.prepared(sql).iterate(...values) as Iterable<Row>;
   }
 
+  isEmpty(): boolean {
+    return this.get('SELECT 1 FROM sqlite_schema') === undefined;
+  }
+
   hasTable(name: string): boolean {
     return this.get('SELECT 1 FROM sqlite_schema WHERE name = ?', name) !== undefined;
   }
@@ -106,10 +113,9 @@ export class Database {
 
   /** Runs `create` if the file has no tables yet, also when another process is about to do the same. */
   createOnce(create: () => void): void {
-    const isEmpty = () => this.get('SELECT 1 FROM sqlite_schema') === undefined;
-    if (!isEmpty()) return;
+    if (!this.isEmpty()) return;
     this.write(() => {
-      if (isEmpty()) create();
+      if (this.isEmpty()) create();
     });
   }
 

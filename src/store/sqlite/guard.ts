@@ -1,8 +1,15 @@
-import { DataSourceException, GraftworkError, messageOf } from '../../domain/errors.js';
+import {
+  DataSourceException,
+  GraftworkError,
+  InvalidStateException,
+  messageOf,
+} from '../../domain/errors.js';
 import { isDamage } from './database.js';
 
 export function storeFailure(file: string, error: unknown): GraftworkError {
   if (error instanceof GraftworkError) return error;
+  if (/connection is not open/.test(messageOf(error)))
+    return new InvalidStateException('Graftwork is closed.');
   const message = isDamage(error)
     ? `The event store ${file} is damaged (${messageOf(error)}). It was left as it is; restore a backup.`
     : `The event store ${file} failed: ${messageOf(error)}.`;

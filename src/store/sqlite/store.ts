@@ -10,6 +10,10 @@ function prepare(db: Database): void {
     db.exec(`${EVENT_TABLES} ${BLOB_TABLES} CREATE TABLE graftwork_format (version INTEGER NOT NULL);`);
     db.run('INSERT INTO graftwork_format VALUES (?)', FORMAT_VERSION);
   });
+}
+
+function inspect(db: Database): void {
+  if (db.isEmpty()) return;
   const format = db.hasTable('graftwork_format')
     ? db.get<{ version: number }>('SELECT version FROM graftwork_format')
     : undefined;
@@ -18,7 +22,7 @@ function prepare(db: Database): void {
 
 export function openSqliteStore(file: string): Promise<Store> {
   return guarded(file, () => {
-    const db = new Database(file, 'FULL');
+    const db = new Database(file, 'FULL', inspect);
     try {
       prepare(db);
     } catch (error) {

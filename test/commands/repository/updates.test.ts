@@ -99,6 +99,11 @@ describe('MergeBranch', () => {
       )
       .thenEvents(branchUpdated(2, 2, 'merge', [entity({ group: 'mine', description: 'theirs' })])));
 
+  it('refuses a resolution that matches no conflict', () =>
+    given(...disputed)
+      .when(merge([{ id: id(1), attribute: 'gruop', take: 'branch' }]))
+      .thenThrows(g.InvalidInputException, /"gruop"/));
+
   it('refuses resolutions that were chosen against an earlier revision', () =>
     given(...disputed)
       .when(merge([{ id: id(1), take: 'branch' }], 1))

@@ -1,8 +1,8 @@
-import type { ReportEntry } from '../../report.js';
+import { problem, type ReportEntry } from '../../report.js';
 import type { Builder } from '../builder.js';
 import { mapFlows, type Block, type Process } from '../model.js';
 import type { BlockEnd, NodeReference } from '../references.js';
-import type { Place, Structure } from '../structure.js';
+import { capitalised, mention, structureOf, type Place, type Structure } from '../structure.js';
 
 export interface Preparation {
   builder: Builder;
@@ -20,6 +20,8 @@ export interface ChangeOperation<Change, Edit> {
   prepare(change: Change, preparation: Preparation): Edit;
   /** The existing nodes that the edit names. The other methods may rely on their being there. */
   nodesOf(edit: Edit): number[];
+  /** True if another version has done the same, so that the edit can be dropped there. */
+  isInEffect?(structure: Structure, edit: Edit): boolean;
   /** Empty if it is. */
   isPossible(structure: Structure, edit: Edit): ReportEntry[];
   performOperation(structure: Structure, edit: Edit): Process;
@@ -36,4 +38,29 @@ export function splice(
   if (!sequence.owner) return { ...process, flow };
   const { block, branch, place } = sequence.owner;
   return splice(process, place, 1, [mapFlows(block, (other, at) => (at === branch ? flow : other))]);
+}
+
+/** The caller's `isPossible` has made sure that the node belongs to a block of that type. */
+export function replaceBlock<B extends Block>(
+  structure: Structure,
+  id: number,
+  change: (block: B) => B,
+): Process {
+  const node = structure.node(id);
+  return splice(structure.process, node, 1, [change(node.block as B)]);
+}
+
+export function withoutLooseSyncEdges(process: Process): Process {
+  const structure = structureOf(process);
+  const sync = process.sync.filter(({ from, to }) => structure.find(from) && structure.find(to));
+  return sync.length === process.sync.length ? process : { ...process, sync };
+}
+
+export function kindProblems(structure: Structure, id: number, ...kinds: Block['type'][]): ReportEntry[] {
+  const node = structure.node(id);
+  if (node.block && kinds.includes(node.block.type)) return [];
+  const wanted = kinds.map((kind) => (kind === 'parallel' ? 'parallel block' : kind)).join(' or ');
+  return [
+    problem('WRONG_KIND', `${capitalised(mention(node))} is no ${wanted}, which this change needs.`, [id]),
+  ];
 }

@@ -1,8 +1,29 @@
+import { insertBlock, removeEmptyBlock, surround } from './blocks.js';
+import { addBranch, changeCondition, removeBranch } from './branches.js';
+import { addDataEdge, addDataElement, removeDataEdge, removeDataElement } from './data.js';
 import { insertBetweenNodeSets } from './insert-between-node-sets.js';
 import type { ChangeOperation } from './operation.js';
+import { deleteStep, insertSerial, moveStep, replaceStep } from './steps.js';
+import { addSyncEdge, removeSyncEdge } from './sync-edges.js';
 
 const OPERATIONS = {
   InsertBetweenNodeSets: insertBetweenNodeSets,
+  InsertSerial: insertSerial,
+  DeleteStep: deleteStep,
+  MoveStep: moveStep,
+  ReplaceStep: replaceStep,
+  InsertBlock: insertBlock,
+  Surround: surround,
+  RemoveEmptyBlock: removeEmptyBlock,
+  AddBranch: addBranch,
+  RemoveBranch: removeBranch,
+  ChangeCondition: changeCondition,
+  AddSyncEdge: addSyncEdge,
+  RemoveSyncEdge: removeSyncEdge,
+  AddDataElement: addDataElement,
+  RemoveDataElement: removeDataElement,
+  AddDataEdge: addDataEdge,
+  RemoveDataEdge: removeDataEdge,
 };
 
 type Operation = (typeof OPERATIONS)[keyof typeof OPERATIONS];

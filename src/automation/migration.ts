@@ -1,0 +1,85 @@
+import { MigrateInstance } from '../commands/catalogue.js';
+import { Command } from '../commands/command.js';
+import { ChangeRefusedException, LimitExceededException } from '../domain/errors.js';
+import { releasedProcess } from '../domain/process/loading.js';
+import { problem, reportOf, type CheckReport } from '../domain/report.js';
+import { Declare } from '../messages/message.js';
+import { callback, flag, integer, optional, serial, text, uuid } from '../messages/rules.js';
+import { Is } from '../messages/shape.js';
+import { CheckMigration, ListInstances, type InstanceSummary } from '../queries/catalogue.js';
+import { handleAsSeries } from './series.js';
+
+/** How many instances are migrated side by side, and so share commits. */
+const BATCH = 128;
+
+export interface Migration {
+  migrated: string[];
+  kept: { instance: string; report: CheckReport }[];
+  /** Present if `limit` ended the run early. Pass it as `after` to go on. */
+  next?: string;
+}
+
+export interface MigrationProgress {
+  migrated: number;
+  kept: number;
+}
+
+@Declare(
+  'MigrateInstances',
+  'changer',
+  "Moves each of a template's live instances to a version, if it can be moved.",
+)
+export class MigrateInstances extends Command<MigrateInstances, Migration> {
+  @Is(uuid) template!: string;
+  @Is(serial) toVersion!: number;
+  /** By default, every version before `toVersion`. */
+  @Is(optional(serial)) fromVersion?: number;
+  /** Gives the same verdicts, and appends nothing. */
+  @Is(optional(flag)) dryRun?: boolean;
+  /** Stops after looking at this many instances. */
+  @Is(optional(integer(1))) limit?: number;
+  @Is(optional(text)) after?: string;
+  @Is(callback) onProgress?: (progress: MigrationProgress) => void;
+}
+
+function reportFor(error: unknown): CheckReport {
+  if (error instanceof ChangeRefusedException && error.report) return error.report;
+  if (error instanceof LimitExceededException) return reportOf([problem(error.code, error.message)]);
+  throw error;
+}
+
+handleAsSeries(MigrateInstances, async (command, { commands, queries }, context) => {
+  const { template, toVersion, fromVersion, dryRun, onProgress } = command;
+  await releasedProcess(context, template, toVersion);
+  const session = { ...context.session, roles: ['changer', 'reader'] as const };
+  const isDue = ({ state, version }: InstanceSummary) =>
+    (state === 'running' || state === 'suspended') &&
+    (fromVersion === undefined ? version < toVersion : version !== toVersion);
+  const verdictOn = async (instance: string): Promise<CheckReport> => {
+    if (dryRun) return queries.ask(session, new CheckMigration({ instance, toVersion }));
+    await commands.dispatch(session, new MigrateInstance({ instance, toVersion }));
+    return reportOf([]);
+  };
+
+  const migration: Migration = { migrated: [], kept: [] };
+  let { after, limit: left = Infinity } = command;
+  do {
+    const limit = Math.min(BATCH, left);
+    const page = await queries.ask(
+      session,
+      new ListInstances({ template, version: fromVersion, after, limit }),
+    );
+    const verdicts = page.items
+      .filter(isDue)
+      .map(async ({ id }) => ({ instance: id, report: await verdictOn(id).catch(reportFor) }));
+    for (const verdict of await Promise.all(verdicts)) {
+      if (verdict.report.ok) migration.migrated.push(verdict.instance);
+      else migration.kept.push(verdict);
+    }
+    onProgress?.({ migrated: migration.migrated.length, kept: migration.kept.length });
+    [after, left] = [page.next, left - limit];
+    // A dry run on SQLite never waits, and would keep other requests out.
+    await new Promise(setImmediate);
+  } while (after !== undefined && left > 0);
+  return after === undefined ? migration : { ...migration, next: after };
+});

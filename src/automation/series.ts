@@ -1,0 +1,21 @@
+import type { AnyCommand, CommandContext } from '../commands/command.js';
+import type { Commands } from '../commands/command-bus.js';
+import { attachHandler } from '../messages/catalogue.js';
+import type { ResultOf } from '../messages/message.js';
+import type { Shape } from '../messages/shape.js';
+import type { Queries } from '../queries/query-bus.js';
+
+export interface Buses {
+  commands: Commands;
+  queries: Queries;
+}
+
+/** Handles a command by sending others, each of which is checked and appended on its own. */
+export function handleAsSeries<C extends AnyCommand>(
+  command: Shape<C>,
+  handler: (command: C, buses: Buses, context: CommandContext) => Promise<ResultOf<C>>,
+): void {
+  attachHandler(command, (fields: C, context: CommandContext) =>
+    handler(fields, context.buses() as Buses, context),
+  );
+}

@@ -1,0 +1,53 @@
+import { changeInstance, undoChange } from '../../domain/process/adapting.js';
+import type { Change } from '../../domain/process/changes/operations.js';
+import { instance } from '../../domain/process/instance.js';
+import { environmentOf, withMigration } from '../../domain/process/loading.js';
+import { migrateInstance } from '../../domain/process/migration.js';
+import { changes } from '../../messages/change-shapes.js';
+import { Declare } from '../../messages/message.js';
+import { serial, uuid } from '../../messages/rules.js';
+import { Is } from '../../messages/shape.js';
+import { Command, handle } from '../command.js';
+import { ReasonedCommand } from './instance-commands.js';
+import { onCase } from './on-case.js';
+import type { Changed } from './templates.js';
+
+@Declare('ChangeInstance', 'changer', 'Applies a list of changes to one instance, whole or not at all.')
+export class ChangeInstance extends ReasonedCommand<ChangeInstance, Changed> {
+  @Is(changes) changes!: Change[];
+}
+
+handle(ChangeInstance, async (command, context) => {
+  const environment = await environmentOf(context);
+  const { events } = await onCase(context, command.instance, (current) =>
+    changeInstance(current, command, environment),
+  );
+  return { nodes: events.flatMap(({ type, data }) => (type === 'InstanceChanged' ? data.steps : [])) };
+});
+
+@Declare(
+  'UndoChange',
+  'changer',
+  "Takes back an instance's last list of changes, if its history allows that.",
+)
+export class UndoChange extends ReasonedCommand<UndoChange> {}
+
+handle(UndoChange, async (command, context) => {
+  await onCase(context, command.instance, (current) => undoChange(current, command.reason));
+});
+
+@Declare(
+  'MigrateInstance',
+  'changer',
+  'Moves one instance, with its own changes, to another version of its template.',
+)
+export class MigrateInstance extends Command<MigrateInstance> {
+  @Is(uuid) instance!: string;
+  @Is(serial) toVersion!: number;
+}
+
+handle(MigrateInstance, async (command, context) => {
+  await context.execute(instance(command.instance), (state) =>
+    withMigration(context, state, command.toVersion, migrateInstance),
+  );
+});

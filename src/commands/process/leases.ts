@@ -1,0 +1,43 @@
+import { claimStep, extendLease, jobOf, type Job } from '../../domain/process/leasing.js';
+import { withCase } from '../../domain/process/loading.js';
+import { requireNode } from '../../domain/process/running.js';
+import { Declare } from '../../messages/message.js';
+import { attempts, backoffMs, leaseMs } from '../../messages/lease-rules.js';
+import { uuid } from '../../messages/rules.js';
+import { Is } from '../../messages/shape.js';
+import { handle } from '../command.js';
+import { handleOnNode, NodeCommand } from './instance-commands.js';
+import { onCase } from './on-case.js';
+
+@Declare(
+  'ClaimStep',
+  'worker',
+  'Takes a lease on one step. It gives null if the step has used up its attempts.',
+)
+export class ClaimStep extends NodeCommand<ClaimStep, Job | null> {
+  @Is(leaseMs) leaseMs?: number;
+  @Is(attempts) attempts?: number;
+  @Is(backoffMs) backoffMs?: number;
+}
+
+handle(ClaimStep, async (command, context) => {
+  const { events, state } = await onCase(context, command.instance, (current, { at, commandId }) =>
+    claimStep(current, command.node, command, commandId, Date.parse(at)),
+  );
+  const lease = events[0]?.metadata.commandId;
+  return withCase(
+    context,
+    state,
+    (current) => jobOf(current, requireNode(current, command.node), lease) ?? null,
+  );
+});
+
+@Declare('ExtendLease', 'worker', 'Makes a lease that still holds last for leaseMs from now.')
+export class ExtendLease extends NodeCommand<ExtendLease> {
+  @Is(uuid) lease!: string;
+  @Is(leaseMs) leaseMs?: number;
+}
+
+handleOnNode(ExtendLease, (current, { node, lease, leaseMs }, now) =>
+  extendLease(current, node, { lease, now }, leaseMs),
+);

@@ -1,0 +1,86 @@
+import { endedProblems, planInstanceChange } from '../../domain/process/adapting.js';
+import type { Change } from '../../domain/process/changes/operations.js';
+import { graphOf, type Preview } from '../../domain/process/graph.js';
+import { instance } from '../../domain/process/instance.js';
+import { environmentOf, withMigration } from '../../domain/process/loading.js';
+import { planMigration } from '../../domain/process/migration.js';
+import type { NodeReference } from '../../domain/process/references.js';
+import { possibleSuccessors } from '../../domain/process/successors.js';
+import { reportOf, type CheckReport } from '../../domain/report.js';
+import { changes } from '../../messages/change-shapes.js';
+import { Declare } from '../../messages/message.js';
+import { nodeReference } from '../../messages/outline-shapes.js';
+import { list, serial, uuid } from '../../messages/rules.js';
+import { Is } from '../../messages/shape.js';
+import { answer, Query, type QueryContext } from '../query.js';
+import { fromCase } from './from-case.js';
+
+abstract class ChangeQuery<Self, Result> extends Query<Self, Result> {
+  @Is(uuid) instance!: string;
+  @Is(changes) changes!: Change[];
+}
+
+async function plan<T>(
+  query: ChangeQuery<unknown, unknown>,
+  context: QueryContext,
+  read: (planned: ReturnType<typeof planInstanceChange>) => T,
+): Promise<T> {
+  const environment = await environmentOf(context);
+  return fromCase(context, query.instance, (current) =>
+    read(planInstanceChange(current, query.changes, environment)),
+  );
+}
+
+@Declare(
+  'CheckInstanceChange',
+  'reader',
+  'Tells whether an instance would take a list of changes, and why not.',
+)
+export class CheckInstanceChange extends ChangeQuery<CheckInstanceChange, CheckReport> {}
+
+answer(CheckInstanceChange, (query, context) => plan(query, context, ({ entries }) => reportOf(entries)));
+
+@Declare(
+  'PreviewInstanceChange',
+  'reader',
+  'Checks a list of changes, and gives the graph that the instance would have.',
+)
+export class PreviewInstanceChange extends ChangeQuery<PreviewInstanceChange, Preview> {}
+
+answer(PreviewInstanceChange, (query, context) =>
+  plan(query, context, ({ entries, outcome }) => {
+    const report = reportOf(entries);
+    return report.ok && outcome
+      ? { report, graph: graphOf(outcome.process, outcome.run), nodes: outcome.steps }
+      : { report };
+  }),
+);
+
+@Declare(
+  'GetInstanceSuccessors',
+  'reader',
+  'Gives the nodes before which a step could be inserted after these preds.',
+)
+export class GetInstanceSuccessors extends Query<GetInstanceSuccessors, number[]> {
+  @Is(uuid) instance!: string;
+  @Is(list(nodeReference)) preds!: NodeReference[];
+}
+
+answer(GetInstanceSuccessors, (query, context) =>
+  fromCase(context, query.instance, ({ state, process }) =>
+    endedProblems(state).length > 0 ? [] : possibleSuccessors(process, query.preds, state.run),
+  ),
+);
+
+@Declare('CheckMigration', 'reader', 'Tells whether one instance could move to another version, and why not.')
+export class CheckMigration extends Query<CheckMigration, CheckReport> {
+  @Is(uuid) instance!: string;
+  @Is(serial) toVersion!: number;
+}
+
+answer(CheckMigration, async (query, context) => {
+  const state = await context.aggregates.read(instance(query.instance));
+  return withMigration(context, state, query.toVersion, (current, target) =>
+    reportOf(planMigration(current, target).entries),
+  );
+});
