@@ -14,7 +14,7 @@ const layers = {
   commands: ['domain', 'store', 'formats', 'messages'],
   queries: ['domain', 'store', 'formats', 'messages', 'projections'],
   automation: ['domain', 'messages', 'commands', 'queries'],
-  managers: ['domain', 'messages', 'commands', 'queries', 'automation'],
+  managers: ['domain', 'messages', 'commands', 'queries', 'automation', 'platform'],
 };
 const aboveAll = ['http', 'cli', 'testing', 'composition', 'app.js', 'index.js'];
 
@@ -49,7 +49,7 @@ export default defineConfig(
       '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
       '@typescript-eslint/no-unnecessary-condition': ['error', { allowConstantLoopConditions: true }],
       '@typescript-eslint/no-invalid-void-type': 'off',
-      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }],
     },
   },
   Object.entries(layers).map(layerRule),

@@ -4,33 +4,30 @@ import type { Container } from 'inversify';
 import type { Observable } from 'rxjs';
 import { CommandBus, type Commands } from './commands/command-bus.js';
 import { containerOf, readSide, writeSide } from './composition/container.js';
-import { localSession, OpenOptions, type SessionOptions } from './composition/options.js';
+import { localSession, readOptions, type OpenOptions, type SessionOptions } from './composition/options.js';
+import { apiService, coreServices } from './composition/services.js';
 import type { Session } from './domain/access/session.js';
 import type { RecordedEvent } from './domain/events.js';
-import { DEFAULT_LIMITS } from './domain/limits.js';
+import { MAIN_SOURCE } from './domain/logs/log.js';
+import { AccessManager } from './managers/access.js';
 import { ActivityManager } from './managers/activities.js';
 import { IconManager } from './managers/icons.js';
 import { InstanceManager } from './managers/instances.js';
+import { LogManager } from './managers/logs.js';
 import { ResourceManager } from './managers/resources.js';
 import { RevisionManager } from './managers/revisions.js';
 import { TemplateManager } from './managers/templates.js';
-import { readShape } from './messages/shape.js';
-import { systemClock } from './platform/system-clock.js';
+import { WorkerManager } from './managers/workers.js';
+import { ServiceRegistry, type Services } from './platform/service-registry.js';
+import { WebService } from './platform/web/web-service.js';
 import { ProjectionRunner, type RebuildProgress } from './projections/runner.js';
+import { Authenticator } from './queries/authenticator.js';
 import { EventFeed, type FeedOptions } from './queries/event-feed.js';
-import { OpenIterators } from './queries/iterators/open-iterators.js';
 import { QueryBus, type Queries } from './queries/query-bus.js';
 import { Aggregates } from './store/aggregates.js';
-import type { Store } from './store/ports.js';
+import { EventLog } from './store/event-log.js';
 import { SnapshotFiles } from './store/snapshots.js';
 import { openSqliteStore } from './store/sqlite/store.js';
-import { Blobs } from './store/blobs.js';
-import { EventLog } from './store/event-log.js';
-import type { Clock } from './domain/clock.js';
-import { WorkerManager } from './managers/workers.js';
-import { CLOCK, STORE } from './store/tokens.js';
-
-const UPLOAD_GRACE_MS = 5000;
 
 export interface Projections {
   /** Builds every read model again from the log. Queries keep being answered meanwhile. */
@@ -51,10 +48,21 @@ export class Graftwork {
   readonly templates: TemplateManager;
   readonly instances: InstanceManager;
   readonly workers: WorkerManager;
+  readonly access: AccessManager;
+  readonly logs: LogManager;
+  /** The further log managers that the option `logManagers` names. */
+  readonly logManagers: ReadonlyMap<string, LogManager>;
+  readonly web: WebService;
+  readonly services: Services;
+  /** @internal */
+  readonly container: Container;
+  private readonly registry: ServiceRegistry;
   private closing?: Promise<void>;
 
-  private constructor(private readonly container: Container) {
+  private constructor(container: Container, settings: ReturnType<typeof readOptions>) {
+    const { clock, logger } = settings;
     const runner = container.get(ProjectionRunner);
+    this.container = container;
     this.commands = container.get(CommandBus);
     this.queries = container.get(QueryBus);
     this.projections = {
@@ -70,22 +78,46 @@ export class Graftwork {
     this.activities = new ActivityManager(this);
     this.templates = new TemplateManager(this);
     this.instances = new InstanceManager(this);
-    const [clock, { changes }] = [container.get<Clock>(CLOCK), container.get(EventLog)];
-    this.workers = new WorkerManager(this, { commands: this.commands, clock, changes, logger: console });
-    runner.start();
+    this.workers = new WorkerManager(this, {
+      commands: this.commands,
+      clock,
+      logger,
+      changes: container.get(EventLog).changes,
+    });
+    this.access = new AccessManager(this, container.get(Authenticator));
+    this.logs = new LogManager(this, MAIN_SOURCE, logger);
+    this.logManagers = new Map(
+      settings.logManagers.map((source) => [source, new LogManager(this, source, logger)]),
+    );
+    this.web = new WebService(settings.http, logger, ['Graftwork']);
+    this.services = this.registry = new ServiceRegistry(settings);
   }
 
   static async open(options: OpenOptions): Promise<Graftwork> {
-    const { data, limits, clock = systemClock } = readShape(OpenOptions, options, 'options');
+    const settings = readOptions(options);
+    const { data, logger, logManagers, http, services } = settings;
     const views = resolve(data, 'views');
-    const foundations = {
-      store: await openSqliteStore(resolve(data, 'events.db')),
-      snapshots: new SnapshotFiles(join(views, 'snapshots')),
-      limits: { ...DEFAULT_LIMITS, ...limits },
-      clock,
-      newId: randomUUID,
-    };
-    return new Graftwork(containerOf(writeSide(foundations), readSide(views)));
+    const store = await openSqliteStore(resolve(data, 'events.db'));
+    try {
+      const snapshots = new SnapshotFiles(join(views, 'snapshots'));
+      const container = containerOf(
+        writeSide({ ...settings, store, snapshots, newId: randomUUID }),
+        readSide(views, logManagers),
+      );
+      const app = new Graftwork(container, settings);
+      const serving = http ? [app.web, apiService(container, logger)] : [];
+      await app.registry.start([
+        ...coreServices(app, container, logger),
+        app.logs,
+        ...app.logManagers.values(),
+        ...serving,
+        ...services,
+      ]);
+      return app;
+    } catch (error) {
+      await store.close();
+      throw error;
+    }
   }
 
   /** A session for code in this process, which is trusted to say who acts. */
@@ -98,22 +130,8 @@ export class Graftwork {
     return this.container.get(EventFeed).observe(session, options);
   }
 
-  /** Waits for the commands and queries under way, and turns away more. It may be called again. */
-  close(): Promise<void> {
-    return (this.closing ??= this.shutDown());
-  }
-
-  private async shutDown(): Promise<void> {
-    const { container } = this;
-    await this.workers.stopAll();
-    const cancel = container
-      .get<Clock>(CLOCK)
-      .after(UPLOAD_GRACE_MS, () => container.get(Blobs).abortUploads());
-    await Promise.all([container.get(CommandBus).inFlight.close(), container.get(QueryBus).inFlight.close()]);
-    cancel();
-    container.get(EventFeed).close();
-    await container.get(OpenIterators).closeAll();
-    await container.get(ProjectionRunner).stop();
-    await container.get<Store>(STORE).close();
+  /** Shuts the services down, waiting for the work under way; in an emergency, only briefly. It may be called again. */
+  close(options?: { emergency?: boolean }): Promise<void> {
+    return (this.closing ??= this.registry.stop(options?.emergency ?? false));
   }
 }

@@ -7,12 +7,21 @@ export * from './automation/catalogue.js';
 export * from './queries/catalogue.js';
 export type { Page } from './queries/paging.js';
 export type { Commands, DispatchOptions, Receipt } from './commands/command-bus.js';
-export type { Queries } from './queries/query-bus.js';
+export type { ResultSet } from './queries/logs/sql-protocol.js';
+export type { AskOptions, Queries } from './queries/query-bus.js';
 export type { RemoteIterator } from './queries/iterators/remote-iterator.js';
 export { TransformingRemoteIterator } from './queries/iterators/transforming-iterator.js';
 export type { FeedOptions } from './queries/event-feed.js';
 export type { RebuildProgress } from './projections/runner.js';
 
+export { InjectedService, type ServiceInstanceName } from './platform/injected-service.js';
+export type { Services } from './platform/service-registry.js';
+export type { EngineService } from './composition/services.js';
+export type { DeploymentOptions, WebApp, WebContext } from './platform/web/web-app.js';
+export type { HttpSettings, WebService } from './platform/web/web-service.js';
+
+export type { AccessManager } from './managers/access.js';
+export type { Log, LogManager } from './managers/logs.js';
 export type { ActivityManager } from './managers/activities.js';
 export type { IconManager } from './managers/icons.js';
 export type { InstanceManager } from './managers/instances.js';
@@ -23,6 +32,7 @@ export type { WorkerManager, WorkerOptions } from './managers/workers.js';
 export type { JobHandler, RunningJob } from './automation/worker.js';
 
 export {
+  AbortServiceException,
   AccessDeniedException,
   ChangeRefusedException,
   ConcurrencyException,
@@ -33,8 +43,11 @@ export {
   InvalidStateException,
   LimitExceededException,
   RevisionConflictException,
+  ServletDeploymentException,
   UnknownEntityException,
 } from './domain/errors.js';
+export type { Agent, TokenInfo } from './domain/access/access.js';
+export type { LogColumn, LogSchema } from './domain/logs/log.js';
 export type { Role, Session } from './domain/access/session.js';
 export type { Clock } from './domain/clock.js';
 export type { RecordedEvent } from './domain/events.js';

@@ -1,3 +1,4 @@
 // Commands that are a series of other commands, found through queries. Every export of these files is one.
 export * from './claiming.js';
 export * from './migration.js';
+export * from './logs.js';

@@ -9,3 +9,4 @@ export * from './repository/entities.js';
 export * from './repository/icons.js';
 export * from './repository/resources.js';
 export * from './repository/updates.js';
+export * from './access.js';

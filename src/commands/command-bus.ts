@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { inject, injectable } from 'inversify';
 import type { Session } from '../domain/access/session.js';
@@ -14,6 +14,7 @@ import { name, optional } from '../messages/rules.js';
 import { Is, readShape, type Shape } from '../messages/shape.js';
 import { Aggregates } from '../store/aggregates.js';
 import { Blobs } from '../store/blobs.js';
+import { sha256 } from '../store/hash.js';
 import { CLOCK, LIMITS, NEW_ID } from '../store/tokens.js';
 import type { AnyCommand, CommandContext } from './command.js';
 
@@ -44,10 +45,6 @@ export interface Commands {
     command: C,
     options?: DispatchOptions,
   ): Promise<Receipt<ResultOf<C>>>;
-}
-
-function sha256(content: string | Uint8Array): string {
-  return createHash('sha256').update(content).digest('hex');
 }
 
 function payloadHash(command: string, fields: object, streamed: unknown): string {

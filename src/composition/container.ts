@@ -5,13 +5,18 @@ import * as series from '../automation/catalogue.js';
 import { BUSES, CommandBus, COMMANDS } from '../commands/command-bus.js';
 import type { Clock } from '../domain/clock.js';
 import type { Limits } from '../domain/limits.js';
+import { MAIN_SOURCE } from '../domain/logs/log.js';
 import { instancesProjection } from '../projections/instances.js';
+import { logsProjection } from '../projections/logs.js';
+import type { Projection } from '../projections/projection.js';
 import { repositoryProjection } from '../projections/repository.js';
 import { ProjectionRunner, PROJECTIONS } from '../projections/runner.js';
 import { templatesProjection } from '../projections/templates.js';
+import { Authenticator } from '../queries/authenticator.js';
 import * as queries from '../queries/catalogue.js';
 import { EventFeed } from '../queries/event-feed.js';
 import { OpenIterators } from '../queries/iterators/open-iterators.js';
+import { SqlSandbox } from '../queries/logs/sql-sandbox.js';
 import { QUERIES, QueryBus } from '../queries/query-bus.js';
 import { Aggregates } from '../store/aggregates.js';
 import { Blobs } from '../store/blobs.js';
@@ -45,12 +50,22 @@ export function writeSide({ store, snapshots, clock, limits, newId }: Foundation
   });
 }
 
-export function readSide(viewsFolder: string): ContainerModule {
+export function allProjections(logManagers: string[]): Projection[] {
+  return [
+    repositoryProjection,
+    templatesProjection,
+    instancesProjection,
+    ...[MAIN_SOURCE, ...logManagers].map(logsProjection),
+  ];
+}
+
+export function readSide(viewsFolder: string, logManagers: string[]): ContainerModule {
   return new ContainerModule(({ bind }) => {
     bind(VIEWS_FOLDER).toConstantValue(viewsFolder);
-    bind(PROJECTIONS).toConstantValue([repositoryProjection, templatesProjection, instancesProjection]);
+    bind(PROJECTIONS).toConstantValue(allProjections(logManagers));
     bind(QUERIES).toConstantValue(Object.values(queries));
-    for (const part of [ProjectionRunner, EventFeed, OpenIterators, QueryBus]) bind<unknown>(part).toSelf();
+    for (const part of [ProjectionRunner, EventFeed, OpenIterators, SqlSandbox, Authenticator, QueryBus])
+      bind<unknown>(part).toSelf();
   });
 }
 

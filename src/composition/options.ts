@@ -1,13 +1,46 @@
+import { IsUrl } from 'class-validator';
 import { ROLES, type Role, type Session } from '../domain/access/session.js';
 import type { Clock } from '../domain/clock.js';
+import { distinct } from '../domain/collections.js';
+import { InvalidInputException } from '../domain/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../domain/limits.js';
-import { integer, list, name, nested, oneOf, optional, string, withMethods } from '../messages/rules.js';
+import type { Logger } from '../domain/logger.js';
+import { MAIN_SOURCE } from '../domain/logs/log.js';
+import { identifier } from '../messages/log-shapes.js';
+import {
+  flag,
+  integer,
+  list,
+  name,
+  nested,
+  oneOf,
+  optional,
+  string,
+  withMethods,
+} from '../messages/rules.js';
 import { Is, readShape, shapeOf } from '../messages/shape.js';
+import type { InjectedService } from '../platform/injected-service.js';
+import { createLogger } from '../platform/logger.js';
+import { systemClock } from '../platform/system-clock.js';
+import type { HttpSettings } from '../platform/web/web-service.js';
 
 const limitsShape = shapeOf(
   'Limits',
   Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((limit) => [limit, optional(integer(1))])),
 );
+
+class HttpOptions implements HttpSettings {
+  @Is(optional(name)) host?: string;
+  @Is(optional(integer(0, 65_535))) port?: number;
+  @Is(
+    optional({
+      ...name,
+      validators: [IsUrl({ require_protocol: true, require_tld: false, protocols: ['http', 'https'] })],
+    }),
+  )
+  baseUrl?: string;
+  @Is(optional(flag)) embedded?: boolean;
+}
 
 export class OpenOptions {
   /** The folder for the embedded event store and the views. It is made if it is missing. */
@@ -15,6 +48,32 @@ export class OpenOptions {
   @Is(optional(nested(() => limitsShape))) limits?: Partial<Limits>;
   /** For tests: see `FakeClock` in `graftwork/testing`. */
   @Is(optional(withMethods('now', 'after'))) clock?: Clock;
+  /** Serves the HTTP API, the console and web apps. */
+  @Is(optional(nested(() => HttpOptions))) http?: HttpSettings;
+  @Is(optional(list(withMethods('getTypeName', 'init', 'start', 'shutdown')))) services?: InjectedService[];
+  /** Further log managers, each with a data source of its own. */
+  @Is(optional(list(identifier))) logManagers?: string[];
+  /** By default, warnings and errors go to standard error. */
+  @Is(optional(withMethods('debug', 'info', 'warn', 'error'))) logger?: Logger;
+  /** These go into each service's instance name. */
+  @Is(optional(name)) cluster?: string;
+  @Is(optional(name)) node?: string;
+}
+
+/** The options, checked and with their defaults. */
+export function readOptions(given: OpenOptions) {
+  const options: Pick<OpenOptions, keyof OpenOptions> = readShape(OpenOptions, given, 'options');
+  if (options.http?.embedded && options.http.baseUrl === undefined) {
+    throw new InvalidInputException('Invalid options: http.embedded needs http.baseUrl.');
+  }
+  return {
+    ...options,
+    limits: { ...DEFAULT_LIMITS, ...options.limits },
+    clock: options.clock ?? systemClock,
+    logger: options.logger ?? createLogger('graftwork'),
+    services: options.services ?? [],
+    logManagers: distinct(options.logManagers ?? []).filter((source) => source !== MAIN_SOURCE),
+  };
 }
 
 export class SessionOptions {

@@ -56,6 +56,14 @@ export class ConcurrencyException extends GraftworkError {
   readonly code = 'CONCURRENCY';
 }
 
+export class AbortServiceException extends GraftworkError {
+  readonly code = 'ABORT_SERVICE';
+}
+
+export class ServletDeploymentException extends GraftworkError {
+  readonly code = 'SERVLET_DEPLOYMENT';
+}
+
 /** Throws `Exception` with the whole report if one of the entries is an error. */
 export function refuseOn(
   entries: ReportEntry[],

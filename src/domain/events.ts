@@ -1,7 +1,9 @@
+import type { AccessEvent } from './access/access.js';
 import type { Role } from './access/session.js';
 import type { Recorded } from './aggregate.js';
 import { DataSourceException } from './errors.js';
 import { own } from './json.js';
+import type { LogEvent } from './logs/log.js';
 import type { InstanceEvent } from './process/instance.js';
 import type { TemplateEvent } from './process/template.js';
 import type { RepositoryEvent } from './repository/repository.js';
@@ -12,7 +14,8 @@ export interface NothingChanged {
   data: { outcome?: unknown };
 }
 
-export type GraftworkEvent = NothingChanged | RepositoryEvent | TemplateEvent | InstanceEvent;
+export type GraftworkEvent =
+  NothingChanged | RepositoryEvent | TemplateEvent | InstanceEvent | LogEvent | AccessEvent;
 export type EventType = GraftworkEvent['type'];
 export type RecordedEvent = Recorded<GraftworkEvent>;
 
@@ -55,7 +58,22 @@ export const EVENT_FORMATS: Record<EventType, EventFormat> = {
   InstanceSuspended: FIRST,
   InstanceResumed: FIRST,
   InstanceAborted: FIRST,
+  LogCreated: FIRST,
+  LogEntryWritten: { version: 1, role: 'analyst' },
+  AgentSaved: { version: 1, role: 'admin' },
+  AgentRemoved: { version: 1, role: 'admin' },
+  TokenIssued: { version: 1, role: 'admin' },
+  TokenRevoked: { version: 1, role: 'admin' },
 };
+
+/** The event as a subscriber with these roles may see it, if at all. */
+export function visibleTo(roles: readonly Role[], event: RecordedEvent): RecordedEvent | undefined {
+  const role = event.stream === 'access' ? 'admin' : EVENT_FORMATS[event.type].role;
+  if (!roles.includes(role)) return undefined;
+  if (event.type !== 'TokenIssued') return event;
+  const { hash, ...data } = event.data;
+  return { ...event, data };
+}
 
 /** Skipping an event would silently change the meaning of all later ones, so reading stops instead. */
 export function requireReadable(event: { type: string; version: number; stream: string }): void {

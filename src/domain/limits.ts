@@ -9,6 +9,11 @@ export interface Limits {
   iteratorsPerAgent: number;
   /** How long an iterator stays open without being read. */
   iteratorAliveMs: number;
+  /** The time that one SQL query may take, and the size of its result. */
+  sqlMs: number;
+  sqlBytes: number;
+  /** The body of an HTTP request, but for a streamed resource. */
+  requestBytes: number;
 }
 
 export const DEFAULT_LIMITS: Limits = {
@@ -17,6 +22,9 @@ export const DEFAULT_LIMITS: Limits = {
   iconSide: 4096,
   iteratorsPerAgent: 100,
   iteratorAliveMs: 5 * 60 * 1000,
+  sqlMs: 10_000,
+  sqlBytes: 16 * MiB,
+  requestBytes: 16 * MiB,
 };
 
 // These are fixed: every node of a cluster must be able to load what another one accepted.

@@ -1,7 +1,7 @@
 import { evaluate, parseExpression } from 'feelin';
 import { messageOf } from '../domain/errors.js';
 import { excerpt } from '../domain/json.js';
-import type { ConditionLanguage } from '../domain/process/model.js';
+import type { ConditionLanguage, Values } from '../domain/process/model.js';
 
 type SyntaxNode = ReturnType<typeof parseExpression>['topNode'];
 
@@ -30,6 +30,9 @@ function childrenOf(node: SyntaxNode): SyntaxNode[] {
 /** Collects the free variables of an expression, and throws at anything outside the safe part of FEEL. */
 class Inspection {
   readonly variables = new Set<string>();
+  /** The variables whose items "some" or "every" visits, and those that it uses anew for each item. */
+  readonly iterated = new Set<string>();
+  readonly perItem = new Set<string>();
 
   constructor(private readonly source: string) {}
 
@@ -38,7 +41,10 @@ class Inspection {
     const barred = BARRED_SYNTAX.get(node.name);
     if (barred) throw new Error(barred);
     let children = childrenOf(node);
-    if (node.name === 'VariableName' && this.textOf(node) !== bound) this.variables.add(this.textOf(node));
+    if (node.name === 'VariableName' && this.textOf(node) !== bound) {
+      this.variables.add(this.textOf(node));
+      if (bound !== undefined) (bound === '' ? this.iterated : this.perItem).add(this.textOf(node));
+    }
     if (node.name === 'SimplePositiveUnaryTest' && node.parent?.name === 'Comparison') {
       throw new Error('it has two comparison signs in a row; FEEL compares with a single =');
     }
@@ -73,25 +79,39 @@ function sourceOf(expression: string): string {
   return expression.replace(/^\s*=/, '');
 }
 
+function inspect(expression: string, known: string[]): Inspection {
+  const source = sourceOf(expression);
+  const { topNode } = parseExpression(
+    source,
+    Object.fromEntries(known.map((name) => [name, null])),
+    undefined,
+  );
+  if (childrenOf(topNode).every(({ name }) => name.endsWith('Comment'))) throw new Error('it is empty');
+  const inspection = new Inspection(source);
+  inspection.visit(topNode);
+  return inspection;
+}
+
+/** The size of a list times that of what each of its items is compared with. */
+const MOST_WORK = 100_000_000;
+
+function requireLittleWork(expression: string, values: Values): void {
+  if (!expression.includes('satisfies')) return;
+  const { iterated, perItem } = inspect(expression, Object.keys(values));
+  const sizeOf = (names: Set<string>) =>
+    expression.length + JSON.stringify([...names].map((name) => values[name])).length;
+  if (sizeOf(iterated) * sizeOf(perItem) > MOST_WORK)
+    throw new Error('its values are too large for "some" or "every"');
+}
+
 /** Conditions in FEEL, the expression language of DMN. */
 export const feel: ConditionLanguage = {
-  variables(expression, known) {
-    const source = sourceOf(expression);
-    const { topNode } = parseExpression(
-      source,
-      Object.fromEntries(known.map((name) => [name, null])),
-      undefined,
-    );
-    if (childrenOf(topNode).filter(({ name }) => !name.endsWith('Comment')).length === 0)
-      throw new Error('it is empty');
-    const inspection = new Inspection(source);
-    inspection.visit(topNode);
-    return [...inspection.variables];
-  },
+  variables: (expression, known) => [...inspect(expression, known).variables],
 
   holds(expression, values) {
     let outcome;
     try {
+      requireLittleWork(expression, values);
       outcome = evaluate(sourceOf(expression), values);
     } catch (cause) {
       throw new Error(`\`${expression}\` failed: ${messageOf(cause)}`, { cause });

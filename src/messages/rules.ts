@@ -17,6 +17,7 @@ import {
 import { LimitExceededException } from '../domain/errors.js';
 import { isRecord, type Json } from '../domain/json.js';
 import { MAX_NODES, MAX_VALUE_BYTES, MAX_VALUE_DEPTH } from '../domain/limits.js';
+import { describeType, fitsType } from '../domain/values.js';
 import type { Reader, Rule, Shape } from './shape.js';
 
 export function satisfies(test: (value: unknown) => boolean, complaint: string): PropertyDecorator {
@@ -46,6 +47,12 @@ export const uuid: Rule = {
   validators: [Matches(/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i, { message: 'must be a UUID' })],
   read: (value: string) => value.toLowerCase(),
   schema: () => ({ type: 'string', format: 'uuid' }),
+};
+
+export const time: Rule = {
+  validators: [satisfies((value) => fitsType(value as Json, 'date'), `must be ${describeType('date')}`)],
+  read: (value: string) => new Date(value).toISOString(),
+  schema: () => ({ type: 'string', format: 'date-time' }),
 };
 
 export function integer(minimum = Number.MIN_SAFE_INTEGER, maximum = Number.MAX_SAFE_INTEGER): Rule {
@@ -193,6 +200,7 @@ function ownBytes(source: unknown): unknown {
 
 export const bytes: Rule = {
   validators: [satisfies((value) => value instanceof Uint8Array, 'must be bytes (a Uint8Array)')],
+  binary: 'bytes',
   read: ownBytes,
   schema: () => ({ type: 'string', contentEncoding: 'base64' }),
 };
@@ -203,6 +211,7 @@ function isByteSource(value: unknown): boolean {
 
 export const bytesOrStream: Rule = {
   ...bytes,
+  binary: 'stream',
   validators: [satisfies(isByteSource, 'must be bytes (a Uint8Array) or a readable stream')],
   // A stream that fails before it is read would crash the process. Reading it still meets the error.
   read: (source: object) =>

@@ -16,6 +16,8 @@ export interface Rule {
   /** class-validator's checks on the value itself. */
   validators: PropertyDecorator[];
   optional?: boolean;
+  /** Set if it holds bytes, which a way in may carry outside the JSON. */
+  binary?: 'bytes' | 'stream';
   /** Checks the parts of a value that passed the validators, and gives a copy of it. */
   read?(value: never, path: string, reader: Reader): unknown;
   schema(refer: (shape: Shape) => JsonSchema): JsonSchema;

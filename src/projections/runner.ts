@@ -65,6 +65,10 @@ export class ProjectionRunner {
     this.views.clear();
   }
 
+  named(name: string): Projection | undefined {
+    return this.projections.find((projection) => projection.name === name);
+  }
+
   async catchUp(): Promise<void> {
     const head = await this.log.head();
     await Promise.all(this.projections.map((projection) => this.readAt(projection, head, () => undefined)));

@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { present } from '../domain/errors.js';
 import { requireReadable, type EventType, type RecordedEvent } from '../domain/events.js';
 import { markOf, type EventMark } from '../store/event-log.js';
+import { sha256 } from '../store/hash.js';
 import type { LogPage, StoredEvent } from '../store/ports.js';
 import { Database, isDamage, removeDatabase } from '../store/sqlite/database.js';
 import type { Projection } from './projection.js';
@@ -38,9 +38,7 @@ export class View {
   }
 
   private static prepare(projection: Projection, file: string): View | undefined {
-    const fingerprint = createHash('sha256')
-      .update(`${projection.version}${projection.schema}`)
-      .digest('hex');
+    const fingerprint = sha256(`${projection.version}${projection.schema}`);
     const db = new Database(file, 'NORMAL');
     let view: View | undefined;
     try {

@@ -9,3 +9,6 @@ export * from './repository/content.js';
 export * from './repository/entities.js';
 export * from './repository/iterating.js';
 export * from './repository/revisions.js';
+export * from './access.js';
+export * from './iterators/remote-use.js';
+export * from './logs/logs.js';

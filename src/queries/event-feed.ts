@@ -2,7 +2,7 @@ import { inject, injectable } from 'inversify';
 import { Observable } from 'rxjs';
 import { requireRole, type Session } from '../domain/access/session.js';
 import { InvalidStateException } from '../domain/errors.js';
-import { EVENT_FORMATS, type RecordedEvent } from '../domain/events.js';
+import { visibleTo, type RecordedEvent } from '../domain/events.js';
 import { integer, optional } from '../messages/rules.js';
 import { Is, readShape } from '../messages/shape.js';
 import { decode, EventLog } from '../store/event-log.js';
@@ -52,7 +52,8 @@ export class EventFeed {
         const page = await this.log.readAll(position);
         for (const event of page.events.map(decode)) {
           if (ended()) return;
-          if (session.roles.includes(EVENT_FORMATS[event.type].role)) yield event;
+          const visible = visibleTo(session.roles, event);
+          if (visible) yield visible;
         }
         await (page.position > position ? new Promise(setImmediate) : changed);
         position = page.position;

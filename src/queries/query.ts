@@ -9,6 +9,7 @@ import type { Aggregates } from '../store/aggregates.js';
 import type { Blobs } from '../store/blobs.js';
 import type { EventLog } from '../store/event-log.js';
 import type { OpenIterators } from './iterators/open-iterators.js';
+import type { SqlSandbox } from './logs/sql-sandbox.js';
 
 declare const QUERY: unique symbol;
 
@@ -21,7 +22,8 @@ export type AnyQuery = Query<unknown, unknown>;
 export interface QueryContext {
   session: Session;
   conditions: ConditionLanguage;
-  views: Pick<ProjectionRunner, 'read'>;
+  views: Pick<ProjectionRunner, 'read' | 'named'>;
+  sql: SqlSandbox;
   /** For a check that must give the verdict that the matching command would. */
   aggregates: Pick<Aggregates, 'read'>;
   log: Pick<EventLog, 'replay'>;

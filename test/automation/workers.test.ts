@@ -159,6 +159,27 @@ describe('a claim', () => {
     expect(await node()).to.include({ state: 'FAILED', error: 'The lease of "ada" ran out.' });
   });
 
+  it('delivers its result to a suspended instance', async () => {
+    const { app, s, instance, node } = await withInstance([step(), { step: 'Later' }]);
+    const [job] = await app.workers.claim(s, 'Lab');
+    await app.instances.suspend(s, instance);
+    await app.workers.complete(s, job, { cells: 1 });
+    expect([(await node()).state, (await app.instances.get(s, instance)).state]).to.deep.equal([
+      'COMPLETED',
+      'suspended',
+    ]);
+  });
+
+  it("keeps its instance from a version that takes the step's activity away", async () => {
+    const { app, s, instance } = await withInstance();
+    await app.workers.claim(s, 'Lab');
+    const { template } = await app.instances.get(s, instance);
+    await app.templates.draftVersion(s, template, outline([{ step: 'Test', reads: ['patient'] }], { data }));
+    await app.templates.release(s, template);
+    const { kept } = await app.instances.migrate(s, template, { toVersion: 2 });
+    expect(kept[0].report.entries[0].message).to.match(/having read \["patient as who"\]/);
+  });
+
   it('outlives a change of the instance, and respects groups', async () => {
     const { app, s, instance } = await withInstance([step({ group: 'lab' })]);
     const worker = (...groups) => app.localSession('bot', { roles: ['worker'], groups });

@@ -1,24 +1,19 @@
-import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { expect } from 'chai';
 import { tempFolder } from '../support/app.js';
-import { failure } from '../support/failure.js';
+import { graftwork } from '../support/cli.js';
 import { outline, steps } from '../support/outlines.js';
 
-const demo = (...args) =>
-  promisify(execFile)(process.execPath, ['--import=tsx', 'src/cli/main.ts', 'demo', ...args]);
-
-function fileWith(content) {
+function demoOf(content) {
   const file = join(tempFolder(), 'outline.json');
   writeFileSync(file, JSON.stringify(content));
-  return file;
+  return graftwork(['demo', file]);
 }
 
 describe('graftwork demo', () => {
   it('runs the main job on the example', async () => {
-    const { stdout } = await demo();
+    const { stdout } = await graftwork(['demo']);
     expect(stdout).to.match(
       /Accepted: insert "ECG" after X-ray and before Surgery[^]*Refused[^]*already completed/,
     );
@@ -26,12 +21,15 @@ describe('graftwork demo', () => {
   });
 
   it("takes a user's outline, whose text stays text", async () => {
-    const { stdout } = await demo(fileWith(outline(steps('Order', '\u001b[2JShip'))));
+    const { stdout } = await demoOf(outline(steps('Order', '\u001b[2JShip')));
     expect(stdout).to.contain('after Order and before \\u001b[2JShip').and.to.contain('is finished');
   });
 
   it('names the place of a fault', async () => {
-    const { stderr } = await failure(demo(fileWith(outline([{ step: 7 }]))), 1);
-    expect(stderr).to.match(/^INVALID_INPUT: .*outline.flow\[0\].step must be a string/);
+    const { code, stderr } = await demoOf(outline([{ step: 7 }]));
+    expect([code, stderr]).to.deep.equal([
+      2,
+      'INVALID_INPUT: Invalid CreateTemplate: outline.flow[0].step must be a string.\n',
+    ]);
   });
 });

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { TransformingRemoteIterator } from '../../src/index.js';
+import { InjectedService, TransformingRemoteIterator } from '../../src/index.js';
 import { openApp } from '../support/app.js';
 
 describe('the map from AristaFlow', () => {
   it('names only methods that exist', async () => {
     const { app } = await openApp();
-    const roots = { app, iterator: TransformingRemoteIterator.prototype };
+    const roots = { app, service: InjectedService.prototype, iterator: TransformingRemoteIterator.prototype };
     const paths = [
       ...readFileSync('docs/aristaflow.md', 'utf8').matchAll(/`((?:app|iterator|service)\.[\w.]+)/g),
     ].map(([, path]) => path);

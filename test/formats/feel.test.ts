@@ -16,6 +16,12 @@ describe('FEEL conditions', () => {
     });
   }
 
+  it('fail rather than take quadratic time', () => {
+    const list = Array.from({ length: 20_000 }, (_, n) => n);
+    expect(() => feel.holds('every x in list satisfies x <= sum(list)', { list })).to.throw(/too large/);
+    expect(feel.holds('every x in list satisfies x >= 0', { list })).to.equal(true);
+  });
+
   const refused = {
     'now() > day': /"now" is not available/,
     'matches(day, "(a+)+$")': /"matches" is not available/,

@@ -179,6 +179,18 @@ describe('migration', () => {
     await app.instances.completeStep(s, id, nodes[0]);
   });
 
+  it('keeps an own branch whose only step the new version has elsewhere', async () => {
+    const flow = [choice('Q', { a: [] })];
+    const { app, s, start, release, migrate } = await withTemplate(flow);
+    const id = await start();
+    await app.instances.change(s, id, [
+      { type: 'AddBranch', node: 'Q', label: 'escalate', flow: steps('X') },
+    ]);
+    await release([...flow, ...steps('X')]);
+    await migrate();
+    expect((await app.instances.worklist(s)).items[0].labels).to.deep.equal(['a', 'escalate']);
+  });
+
   it('checks the data that the new version needs against what the instance has', async () => {
     const { start, release, migrate } = await withTemplate(steps('A'));
     await start();

@@ -3,7 +3,7 @@ import { problem, type ReportEntry } from '../report.js';
 import { Builder, type Environment } from './builder.js';
 import { applyChanges, applyEdit } from './changes/apply.js';
 import { operationFor, type Change } from './changes/operations.js';
-import { dataFlowProblems } from './data-flow.js';
+
 import { workAt } from './execution.js';
 import { difference } from './graph.js';
 import { replayOn, type Past } from './history-rule.js';
@@ -18,7 +18,7 @@ import type { ConditionLanguage, Process } from './model.js';
 import { isOpen, type Run } from './run.js';
 import type { Case } from './running.js';
 import { declarationProblems } from './soundness.js';
-import { elementOf } from './step-values.js';
+
 import { structureOf } from './structure.js';
 
 export function endedProblems(state: InstanceState): ReportEntry[] {
@@ -44,12 +44,11 @@ export function planReshaping(past: Past, process: Process, conditions: Conditio
   const effects = (): Reshaping => ({
     process,
     transitions,
-    dropped: [...past.run.data.keys()].filter((name) => !elementOf(process, name)),
+
     open: openWork(process, run),
     ...difference(past.process, process),
   });
-  // Where the history does not fit, the node states that data flow would be judged by do not exist.
-  return { problems: problems.length > 0 ? problems : dataFlowProblems(process, run), run, effects };
+  return { problems, run, effects };
 }
 
 export function planInstanceChange(current: Case, changes: Change[], environment: Environment) {

@@ -128,7 +128,7 @@ export class Execution {
     this.consider(start.next);
   }
 
-  private enter(node: Node): void {
+  protected enter(node: Node): void {
     const decision = decisionAt(node);
     if (!decision && node.type !== 'step') return this.leave(node);
     if (!decision || conditionsOf(decision).length === 0) {
@@ -142,7 +142,11 @@ export class Execution {
 
   private evaluate(decision: Choice | Loop): { label: string } | { error: string } {
     const holds = (condition?: Condition) => {
-      const values = condition?.reads.map((name) => [name, this.run.data.get(name) ?? null] as const);
+      const values = condition?.reads.map((name) => {
+        const value = this.run.data.get(name);
+        if (value === undefined) throw new Error(`"${name}" has no value.`);
+        return [name, value] as const;
+      });
       return (
         condition !== undefined &&
         this.conditions.holds(condition.expression, Object.fromEntries(values ?? []))

@@ -1,10 +1,19 @@
 import { excerpt, same } from '../json.js';
 import { problem, type ReportEntry } from '../report.js';
 import { describeType, fitsType } from '../values.js';
+import { dataFlowProblems } from './data-flow.js';
 import { Execution } from './execution.js';
-import { labelsOf, type ConditionLanguage, type Process, type Step, type Values } from './model.js';
+import {
+  conditionsOf,
+  labelsOf,
+  type ConditionLanguage,
+  type Process,
+  type Step,
+  type Values,
+} from './model.js';
+import { reaching } from './precedence.js';
 import { newRun, scratchCopy, stateOf, type NodeRun, type Transition, type WholeRun } from './run.js';
-import { elementOf, takeValues } from './step-values.js';
+import { elementOf, portOf, takeValues } from './step-values.js';
 import { capitalised, decisionAt, mention, structureOf, type Node, type Structure } from './structure.js';
 
 function whatHappened({ state, label, passes }: NodeRun): string {
@@ -14,11 +23,19 @@ function whatHappened({ state, label, passes }: NodeRun): string {
   return state === 'COMPLETED' ? 'is already completed' : `is already ${state.toLowerCase()}`;
 }
 
+/** The elements that a step got, each with the parameter that it went to if that has another name. */
+function inputNames({ reads = [] }: Step, available: string[]): string[] {
+  return reads
+    .filter(({ element }) => available.includes(element))
+    .map((edge) => (portOf(edge) === edge.element ? edge.element : `${edge.element} as ${portOf(edge)}`))
+    .sort();
+}
+
 /** Plays a history on another process. Where an entry cannot happen, it notes why and lets it happen anyway. */
 class Replay extends Execution {
   readonly problems = new Map<number, ReportEntry>();
-  /** Loops whose inside must wait for the data that their latest pass began with. */
-  private readonly closedLoops = new Set<number>();
+  /** Conditions wait for their moment in the history, or for its end, so that they never decide on stale data. */
+  private held: Set<Node> | undefined = new Set();
 
   play(past: WholeRun, before: Structure): this {
     const entries: [at: number | undefined, play: () => unknown][] = [];
@@ -29,14 +46,12 @@ class Replay extends Execution {
       if (!node) {
         this.refuse(before.node(id), record, 'so it cannot be removed');
       } else if (passes) {
-        this.closedLoops.add(id);
         entries.push([passes.enteredAt, () => this.expect(node, record, 'COMPLETED')]);
         for (const { at, element, value } of passes.writes)
           entries.push([at, () => this.run.data.set(element, value)]);
-        entries.push([passes.roundAt, () => this.closedLoops.delete(id) && this.settle(...node.next)]);
       } else if (node.type === 'step') {
         entries.push(
-          [startedAt, () => this.startAgain(node, record)],
+          [startedAt, () => this.startAgain(node, record, before.node(id).block as Step)],
           [endedAt, () => this.completeAgain(node, record)],
         );
       } else {
@@ -49,25 +64,50 @@ class Replay extends Execution {
     return this;
   }
 
-  protected override awaitedBy(node: Node): number | undefined {
-    return node.previous.find((id) => this.closedLoops.has(id)) ?? super.awaitedBy(node);
+  /** Lets the conditions that the history has not reached decide, on the data of now. */
+  catchUp(): void {
+    const waiting = [...(this.held ?? [])];
+    this.held = undefined;
+    for (const node of waiting) this.reconsider(node);
+  }
+
+  protected override enter(node: Node): void {
+    const decision = decisionAt(node);
+    if (!this.held || !decision || conditionsOf(decision).length === 0) return super.enter(node);
+    this.held.add(node);
+    this.offer(node);
+  }
+
+  private release(node: Node): void {
+    if (!this.held?.delete(node)) return;
+    super.enter(node);
+    this.settle();
+  }
+
+  /** A new condition that lies on the way to something that has happened must have decided by then. */
+  private clearWayTo(node: Node): void {
+    while (this.held?.size && stateOf(this.run, node.id) === 'NOT_ACTIVATED') {
+      const earlier = reaching(this.structure, [node]);
+      const due = [...this.held].filter(({ id }) => earlier.has(id));
+      if (due.length === 0) return;
+      for (const each of due) this.release(each);
+    }
   }
 
   /** The history holds only each loop's latest pass, so none of it may slip into a further one. */
   protected override goRound(): void {}
 
-  private startAgain(node: Node, record: NodeRun): void {
+  private startAgain(node: Node, record: NodeRun, former: Step): void {
     const step = node.block as Step;
     this.expect(node, record, 'ACTIVATED');
     const available = this.availableTo(step);
     const missing = step.reads?.find(({ element, optional }) => !optional && !available.includes(element));
     if (missing) this.refuse(node, record, `but would not have had its input "${missing.element}"`);
-    if (!same(available.toSorted(), record.reads?.toSorted())) {
-      this.refuse(
-        node,
-        record,
-        `having read ${excerpt(record.reads)}, but would have read ${excerpt(available)}`,
-      );
+    const [read, wouldRead] = [inputNames(former, record.reads ?? []), inputNames(step, available)];
+    if (!same(read, wouldRead))
+      this.refuse(node, record, `having read ${excerpt(read)}, but would have read ${excerpt(wouldRead)}`);
+    if (record.state !== 'COMPLETED' && former.activity?.id !== step.activity?.id) {
+      this.refuse(node, record, 'so it cannot get another activity');
     }
     this.start(node);
   }
@@ -81,6 +121,8 @@ class Replay extends Execution {
 
   private decideAgain(node: Node, record: NodeRun): void {
     const { label = '' } = record;
+    this.clearWayTo(node);
+    this.release(node);
     const now = this.run.nodes.get(node.id);
     const decision = decisionAt(node);
     if (now?.label !== undefined) {
@@ -96,6 +138,7 @@ class Replay extends Execution {
   }
 
   private expect(node: Node, record: NodeRun, wanted: NodeRun['state']): void {
+    this.clearWayTo(node);
     const state = stateOf(this.run, node.id);
     if (state === wanted) return;
     if (state === 'SKIPPED') return this.refuse(node, record, 'but would lie in a branch that was not taken');
@@ -135,16 +178,19 @@ export interface Past {
 }
 
 /**
- * Whether an instance's history could have happened on a changed process, and if so, the transitions that
- * take the instance to the node states of that replay.
+ * Whether an instance's history could have happened on a changed process, and its data would flow from there.
+ * If so, the transitions that take the instance to the node states of that replay.
  */
 export function replayOn(changed: Process, past: Past, conditions: ConditionLanguage) {
   const [before, structure] = [structureOf(past.process), structureOf(changed)];
   const replay = new Replay(structure, newRun(past.inputs), conditions).play(past.run, before);
   const problems = [...replay.problems.values(), ...misfitValues(changed, past.run)];
+  // Judged before new conditions decide: a decision that is over would no longer count as a read.
+  if (problems.length === 0) problems.push(...dataFlowProblems(changed, replay.run));
   const execution = new Execution(structure, scratchCopy(past.run), conditions);
   if (problems.length > 0) return { problems, transitions: [], run: execution.run };
 
+  replay.catchUp();
   for (const id of past.run.nodes.keys()) {
     if (stateOf(replay.run, id) === 'NOT_ACTIVATED')
       execution.set(structure.find(id) ?? before.node(id), 'NOT_ACTIVATED');

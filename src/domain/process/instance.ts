@@ -5,6 +5,7 @@ import type { Edit } from './changes/operations.js';
 import { graphOf, type Graph, type GraphDifference } from './graph.js';
 import { END, FIRST_INSTANCE_ID, type DataElement, type Process, type Values } from './model.js';
 import { applyTransition, newRun, type Lease, type Transition, type WholeRun, type Work } from './run.js';
+import { elementOf } from './step-values.js';
 
 export const INSTANCE_STATUSES = ['running', 'suspended', 'finished', 'aborted'] as const;
 export type InstanceStatus = (typeof INSTANCE_STATUSES)[number];
@@ -27,8 +28,7 @@ export interface OwnChange {
 export interface Reshaping extends Progress, GraphDifference {
   /** Absent when the instance follows its template's version unchanged. */
   process?: Process;
-  /** The data elements whose values are gone with them. */
-  dropped: string[];
+
   /** All work that is open afterwards, since names, groups and labels may have changed. */
   open: { node: number; name: string; work: Work }[];
 }
@@ -98,16 +98,6 @@ export function finishes({ node, state }: Transition): boolean {
   return node === END && state === 'COMPLETED';
 }
 
-function reshape(state: InstanceState, { process, dropped }: Reshaping): void {
-  state.ownProcess = process;
-  if (dropped.length === 0) return;
-  for (const name of dropped) state.run.data.delete(name);
-  state.inputs = Object.fromEntries(Object.entries(state.inputs).filter(([name]) => !dropped.includes(name)));
-  for (const { passes } of state.run.nodes.values()) {
-    if (passes) passes.writes = passes.writes.filter(({ element }) => !dropped.includes(element));
-  }
-}
-
 function adopt(state: InstanceState, from: number, to: number): void {
   state.adopted.set(from, to);
   for (const table of [state.run.nodes, state.completions] as Map<number, unknown>[]) {
@@ -130,14 +120,14 @@ function evolve(state: InstanceState, { type, data, streamVersion }: Recorded<In
     const { template, version, businessKey, inputs } = data;
     Object.assign(state, { template, version, businessKey, inputs, run: newRun(inputs) });
   } else if (type === 'InstanceChanged') {
-    reshape(state, data);
+    state.ownProcess = data.process;
     state.changes.push({ edits: data.edits, reason: data.reason });
     state.nextId = data.nextId;
   } else if (type === 'ChangeUndone') {
-    reshape(state, data);
+    state.ownProcess = data.process;
     state.changes.pop();
   } else if (type === 'InstanceMigrated') {
-    reshape(state, data);
+    state.ownProcess = data.process;
     for (const { from, to } of data.adopted) adopt(state, from, to);
     Object.assign(state, { version: data.version, changes: [...data.changes] });
   } else if (type === 'LeaseExtended') {
@@ -194,9 +184,11 @@ export function describeInstance(state: InstanceState, process: Process): Instan
     types: edits.map(({ type }) => type),
     reason,
   }));
+  // The value of a removed element is kept out of sight, so that undoing the removal brings it back.
+  const data = Object.fromEntries([...run.data].filter(([name]) => elementOf(process, name)));
   const facts = { id, template, version, name: process.name, businessKey, state: requireStarted(state) };
   return {
-    ...plain({ ...facts, elements: process.data, data: Object.fromEntries(run.data), changes, events }),
+    ...plain({ ...facts, elements: process.data, data, changes, events }),
     graph: graphOf(process, run),
   };
 }

@@ -39,7 +39,9 @@ function remainder(edit: Edit, adopted: Map<number, number>): Edit[] {
     flow.filter(({ id }) => !adopted.has(id)).map((block) => mapFlows(block, strip));
   const brought = broughtBy(edit);
   if (edit.type === 'MoveStep' && adopted.has(edit.node)) return [];
-  if (brought.length > 0 && brought.every(({ id }) => adopted.has(id))) {
+  // A choice's branch is more than its steps. If the version has one of that label, the edit is in effect.
+  const isLabelled = edit.type === 'AddBranch' && edit.label !== undefined;
+  if (!isLabelled && brought.length > 0 && brought.every(({ id }) => adopted.has(id))) {
     return edit.type === 'ReplaceStep' ? [{ type: 'DeleteStep', node: edit.node }] : [];
   }
   if (edit.type === 'AddBranch') return [{ ...edit, flow: strip(edit.flow) }];

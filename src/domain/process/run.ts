@@ -62,7 +62,7 @@ export interface NodeRun extends Omit<Transition, 'node' | 'work' | 'round'> {
   startedAt?: number;
   endedAt?: number;
   /** On the start of a loop that has gone round: all that is left of the earlier passes. */
-  passes?: { enteredAt: number; roundAt: number; writes: Write[] };
+  passes?: { enteredAt: number; writes: Write[] };
 }
 
 export interface Table<K, V> {
@@ -125,7 +125,7 @@ function foldPass(run: Run, start: number, round: number[]): NodeRun['passes'] {
       if (write.at > (writes.get(write.element)?.at ?? 0)) writes.set(write.element, write);
     }
   }
-  return { enteredAt, roundAt: run.time, writes: [...writes.values()] };
+  return { enteredAt, writes: [...writes.values()] };
 }
 
 export function applyTransition(run: Run, transition: Transition): void {

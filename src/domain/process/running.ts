@@ -125,7 +125,10 @@ export function requireActionable(current: Case, reference: NodeReference, actio
   const status = requireStarted(current.state);
   const node = requireNode(current, reference);
   const cannot = `Cannot ${verb} ${mention(node)}:`;
-  if (status !== 'running') throw new InvalidStateException(`${cannot} the instance is ${status}.`);
+  // A worker cannot be paused, and its result must not be lost to a suspension.
+  const isDelivery = status === 'suspended' && claim?.lease !== undefined;
+  if (status !== 'running' && !isDelivery)
+    throw new InvalidStateException(`${cannot} the instance is ${status}.`);
   const kind = node.type === 'step' ? 'step' : decisionAt(node) && 'decision';
   if (!kind || (on !== 'either' && on !== kind)) {
     throw new InvalidStateException(

@@ -1,7 +1,7 @@
 import { inject, injectable } from 'inversify';
 import type { Clock } from '../../domain/clock.js';
 import { ensure } from '../../domain/collections.js';
-import { LimitExceededException } from '../../domain/errors.js';
+import { InvalidStateException, LimitExceededException } from '../../domain/errors.js';
 import type { Limits } from '../../domain/limits.js';
 import { CLOCK, LIMITS } from '../../store/tokens.js';
 import { SnapshotIterator, type PageSource } from './snapshot-iterator.js';
@@ -32,6 +32,19 @@ export class OpenIterators {
       },
     );
     owned.set(iterator.id, iterator);
+    return iterator;
+  }
+
+  find(agent: string, id: string): SnapshotIterator<unknown> | undefined {
+    return this.byAgent.get(agent)?.get(id);
+  }
+
+  require(agent: string, id: string): SnapshotIterator<unknown> {
+    const iterator = this.find(agent, id);
+    if (!iterator)
+      throw new InvalidStateException(
+        `The iterator ${id} is closed, or was not opened by "${agent}" on this node.`,
+      );
     return iterator;
   }
 

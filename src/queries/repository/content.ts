@@ -1,10 +1,10 @@
 import { Readable } from 'node:stream';
-import { UnknownEntityException } from '../../domain/errors.js';
+import { InvalidStateException, UnknownEntityException } from '../../domain/errors.js';
 import { requireImage } from '../../domain/repository/editing.js';
 import type { Content, Dimension } from '../../domain/repository/entity.js';
 import { Declare } from '../../messages/message.js';
 import { dimension } from '../../messages/repository-shapes.js';
-import { optional, uuid } from '../../messages/rules.js';
+import { optional, string, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { answer, type QueryContext } from '../query.js';
 import { fromRepository } from './reading.js';
@@ -27,10 +27,14 @@ answer(GetResource, async (query, context) => context.blobs.readWhole(await cont
 @Declare('StreamResource', 'reader', 'Gives the content of a resource as a stream.')
 export class StreamResource extends ScopedQuery<StreamResource, Readable> {
   @Is(uuid) id!: string;
+  /** Refuses if the content is no longer the one with this hash. */
+  @Is(optional(string(64))) sha256?: string;
 }
 
 answer(StreamResource, async (query, context) => {
   const { sha256 } = await contentOf(query, context);
+  if ((query.sha256 ?? sha256) !== sha256)
+    throw new InvalidStateException('The resource has changed meanwhile. Read it again.');
   return Readable.from(context.blobs.read(sha256), { objectMode: false });
 });
 

@@ -187,7 +187,7 @@ describe('ChangeInstance', () => {
           },
           transitions: [becomes(3, 'A', 'NOT_ACTIVATED'), becomes(split, '', 'COMPLETED'), offered(x, 'X')],
           open: [{ node: x, name: 'X', work: { kind: 'step' } }],
-          dropped: [],
+
           added: {
             nodes: [split, x, join],
             edges: [

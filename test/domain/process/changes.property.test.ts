@@ -8,7 +8,7 @@ import { environment, TemplateBench, unlessRefused } from '../../support/bench.j
 import { forAll, tally } from '../../support/dice.js';
 import { markingOf, Oracle, wander } from '../../support/oracle.js';
 import { between } from '../../support/outlines.js';
-import { outputsFor, randomChange, randomOutline } from '../../support/random-changes.js';
+import { DATA, outputsFor, randomChange, randomOutline } from '../../support/random-changes.js';
 
 /** What can go wrong in any state that is reachable from the graph's own. */
 function faultsOf(graph, written) {
@@ -84,6 +84,39 @@ describe('random processes under random changes', () => {
       }
     });
     expect(met.accepted).to.be.above(400);
+  });
+
+  it('never let a condition fail, or turn a decision that was made', () => {
+    const met = tally();
+    forAll(250, (dice) => {
+      const instance = unlessRefused(() => new TemplateBench(randomOutline(dice, 5, true)).start({ a: 1 }));
+      for (let n = 0; instance && n < 12 && instance.view.state === 'running'; n++) {
+        const { from, to } = dice.pick(instance.graph.edges.filter(({ type }) => type === 'control'));
+        const branches = [
+          {
+            label: 'a',
+            condition: `${dice.pick(DATA).name} > 1`,
+            flow: dice.chance(0.5) ? [{ step: `h${n}` }] : [],
+          },
+          { label: 'b', default: true, flow: [] },
+        ];
+        const conditional = { type: 'InsertBlock', from, to, block: { choice: `c${n}`, branches } };
+        unlessRefused(() =>
+          instance.change(dice.chance(0.5) ? conditional : randomChange(dice, instance.graph, `x${n}`, true)),
+        );
+        const node = dice.pick(instance.graph.nodes.filter(({ state }) => state === 'ACTIVATED'));
+        const outputs = Object.fromEntries(
+          Object.keys(outputsFor(node ?? {})).map((name) => [name, dice.below(4)]),
+        );
+        if (node?.type === 'step') instance.complete(node.id, outputs);
+        else if (node) instance.decide(node.id, dice.pick(new Oracle(instance.graph).outOf(node.id)).label);
+        expect(instance.graph.nodes.filter(({ state }) => state === 'FAILED')).to.deep.equal([]);
+        // The history must fit the process that it happened on.
+        if (instance.view.state === 'running') expect(instance.check().entries).to.deep.equal([]);
+        if (instance.graph.nodes.some(({ automatic, decision }) => automatic && decision)) met.decided++;
+      }
+    });
+    expect(met.decided).to.be.above(100);
   });
 
   it('get the verdict and the node states of replaying the history, for each operation, undoing and migrating', () => {

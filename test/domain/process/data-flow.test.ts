@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { undoChange } from '../../../src/domain/process/adapting.js';
 import { resetStep, retryStep } from '../../../src/domain/process/interrupting.js';
 import { TemplateBench } from '../../support/bench.js';
 import { codesOf, failure } from '../../support/failure.js';
@@ -109,6 +110,14 @@ describe('values', () => {
     expect(instance.complete('W', { n: 0 }).view.data).to.deep.equal({ day: '2026-01-01', n: 0 });
   });
 
+  it('come back when the removal of their element is undone', () => {
+    const instance = new TemplateBench(outline(steps('A'), { data: [{ ...data[0], input: true }] })).start({
+      n: 1,
+    });
+    instance.change({ type: 'RemoveDataElement', name: 'n' });
+    expect([instance.view.data, instance.act(undoChange).view.data]).to.deep.equal([{}, { n: 1 }]);
+  });
+
   it('that a step has read or written stay its own', () => {
     const instance = template([W(), ...steps('A', 'B')])
       .start()
@@ -180,6 +189,43 @@ describe('conditions', () => {
     instance.complete('L').complete('W', { n: 9 }).decide('Again', 'repeat');
     instance.change(between(['H'], ['W']));
     expect(statesOf(instance.view)).to.include({ H: 'ACTIVATED', L: 'SKIPPED' });
+  });
+
+  it('keep their writer, also when they are next to decide', () => {
+    const instance = template([...steps('A'), W(), automatic('n > 5')])
+      .start()
+      .complete('A');
+    expect(codesOf(instance.check({ type: 'DeleteStep', node: 'W' }))).to.deep.equal(['MISSING_DATA']);
+  });
+
+  it("that are new decide on today's data, and stand in later replays", () => {
+    const instance = template([W('V'), parallel(steps('A', 'B'), [W()])])
+      .start()
+      .complete('V', { n: 1 })
+      .complete('A');
+    const insertion = { type: 'InsertBlock', from: 'A', to: 'B', block: automatic('n > 5') };
+    expect(codesOf(instance.check(insertion))).to.deep.equal(['DATA_RACE']);
+    instance.complete('W', { n: 9 }).change(insertion);
+    instance.change(between(['H'], ['B']));
+    expect(statesOf(instance.view)).to.include({ H: 'ACTIVATED', L: 'SKIPPED' });
+  });
+
+  it('that are new may lie in the past, if their values then lead past every step', () => {
+    const after = (n) =>
+      template([...steps('A'), W(), ...steps('B', 'Z')])
+        .start()
+        .complete('A')
+        .complete('W', { n })
+        .complete('B');
+    const block = automatic('n > 5', [{ label: 'low', default: true, flow: [] }]);
+    const insertion = (from, to) => ({ type: 'InsertBlock', from, to, block });
+    expect([after(9).check(insertion('W', 'B')).ok, after(1).check(insertion('A', 'W')).ok]).to.deep.equal([
+      false,
+      false,
+    ]);
+    const instance = after(1);
+    instance.change(insertion('W', 'B'));
+    expect(instance.check(between(['B'], ['Z'])).ok).to.equal(true);
   });
 
   it('end a pass when a change leaves nothing more in it', () => {

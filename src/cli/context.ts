@@ -1,0 +1,92 @@
+import { existsSync } from 'node:fs';
+import { userInfo } from 'node:os';
+import { join } from 'node:path';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InvalidInputException } from '../domain/errors.js';
+import { Graftwork, type OpenOptions, type Session } from '../index.js';
+import { show } from './output.js';
+
+export interface GlobalOptions {
+  data: string;
+  agent?: string;
+  logManagers?: string[];
+  json?: boolean;
+}
+
+export function addGlobalOptions(program: Command): Command {
+  return program
+    .addOption(
+      new Option('--data <dir>', 'the data folder').env('GRAFTWORK_DATA').default('./graftwork-data'),
+    )
+    .addOption(
+      new Option('--agent <name>', 'who acts, for the history (default: your login name)').env(
+        'GRAFTWORK_AGENT',
+      ),
+    )
+    .addOption(
+      new Option('--log-managers <names>', 'further log managers, with commas')
+        .env('GRAFTWORK_LOG_MANAGERS')
+        .argParser(listOf),
+    )
+    .option('--json', 'print results and errors as JSON');
+}
+
+export function wholeNumber(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(text);
+}
+
+export function listOf(text: string): string[] {
+  return text
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+}
+
+function loginName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container's user may have no name.
+    return 'cli';
+  }
+}
+
+export function openOptions({ data, logManagers }: GlobalOptions): Pick<OpenOptions, 'data' | 'logManagers'> {
+  return { data, logManagers };
+}
+
+/** A mistyped folder must not pass for an empty store. */
+export function requireStore({ data }: GlobalOptions): void {
+  if (existsSync(join(data, 'events.db'))) return;
+  throw new InvalidInputException(`There is no Graftwork data in ${data}. Give its folder with --data.`);
+}
+
+export interface Invocation<Options> {
+  app: Graftwork;
+  /** Whoever can open the data folder has every role. */
+  s: Session;
+  args: string[];
+  options: Options & GlobalOptions;
+}
+
+/** Makes a command open the store, do its work, and print what that gives. Only one that `creates` may begin a store. */
+export function acts<Options = object>(
+  command: Command,
+  work: (invocation: Invocation<Options>) => Promise<unknown>,
+  creates = false,
+): void {
+  command.action(async () => {
+    const options = command.optsWithGlobals<Options & GlobalOptions>();
+    if (!creates) requireStore(options);
+    const app = await Graftwork.open(openOptions(options));
+    try {
+      await show(
+        await work({ app, s: app.localSession(options.agent ?? loginName()), args: command.args, options }),
+        options.json,
+      );
+    } finally {
+      await app.close();
+    }
+  });
+}

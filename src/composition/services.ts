@@ -1,0 +1,73 @@
+import type { Container } from 'inversify';
+import type { Graftwork } from '../app.js';
+import { CommandBus } from '../commands/command-bus.js';
+import type { Clock } from '../domain/clock.js';
+import type { Logger } from '../domain/logger.js';
+import { ApiService } from '../http/api-service.js';
+import { InjectedService } from '../platform/injected-service.js';
+import { ProjectionRunner } from '../projections/runner.js';
+import { Authenticator } from '../queries/authenticator.js';
+import { EventFeed } from '../queries/event-feed.js';
+import { OpenIterators } from '../queries/iterators/open-iterators.js';
+import { SqlSandbox } from '../queries/logs/sql-sandbox.js';
+import { QueryBus } from '../queries/query-bus.js';
+import { Blobs } from '../store/blobs.js';
+import { EventLog } from '../store/event-log.js';
+import type { Store } from '../store/ports.js';
+import { CLOCK, LIMITS, STORE } from '../store/tokens.js';
+
+/** How long uploads and SQL queries may go on once the engine shuts down. */
+const GRACE_MS = 5000;
+
+/** The service "Graftwork". Require it to use the engine from a service of your own. */
+export interface EngineService extends InjectedService {
+  readonly app: Graftwork;
+}
+
+type Hooks = Partial<Pick<InjectedService, 'start' | 'preShutdown' | 'shutdown'>>;
+
+async function drainBuses(container: Container, emergency: boolean): Promise<void> {
+  const interrupt = () => {
+    container.get(Blobs).abortUploads();
+    container.get(SqlSandbox).close();
+  };
+  const cancel = container.get<Clock>(CLOCK).after(GRACE_MS, interrupt);
+  if (emergency) interrupt();
+  // Commands first: one that is a series still needs its queries.
+  await container.get(CommandBus).inFlight.close();
+  await container.get(QueryBus).inFlight.close();
+  cancel();
+  interrupt();
+  container.get(EventFeed).close();
+  await container.get(OpenIterators).closeAll();
+}
+
+/** The engine's own parts, on the same lifecycle as users' services. */
+export function coreServices(app: Graftwork, container: Container, logger: Logger): InjectedService[] {
+  const part = (type: string, requires: string[], hooks: Hooks) =>
+    Object.assign(new InjectedService(logger, requires), { getTypeName: () => type }, hooks);
+  const runner = container.get(ProjectionRunner);
+  return [
+    part('EventStore', [], { shutdown: () => container.get<Store>(STORE).close() }),
+    part('Projections', ['EventStore'], { start: () => runner.start(), shutdown: () => runner.stop() }),
+    Object.assign(
+      part('Graftwork', ['Projections'], { shutdown: (emergency) => drainBuses(container, emergency) }),
+      { app },
+    ),
+    part('Workers', ['Graftwork'], {
+      preShutdown: (emergency) => app.workers.stopAll(emergency ? 0 : undefined),
+    }),
+  ];
+}
+
+export function apiService(container: Container, logger: Logger): InjectedService {
+  return new ApiService({
+    commands: container.get(CommandBus),
+    queries: container.get(QueryBus),
+    feed: container.get(EventFeed),
+    authenticator: container.get(Authenticator),
+    log: container.get(EventLog),
+    limits: container.get(LIMITS),
+    logger,
+  });
+}

@@ -1,0 +1,110 @@
+import { Readable } from 'node:stream';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import parseRange from 'range-parser';
+import { UnknownEntityException } from '../domain/errors.js';
+import type { Content } from '../domain/repository/entity.js';
+import { GetEntity, GetIconImage, StreamResource } from '../queries/catalogue.js';
+import { sha256 } from '../store/hash.js';
+import type { Backend } from './backend.js';
+import { header, parameter, wholeNumber } from './request-values.js';
+
+/** Whatever users' bytes are, a browser saves them, and never runs them as a page of this origin. */
+export function asDownload(
+  reply: FastifyReply,
+  name?: string,
+  mediaType = 'application/octet-stream',
+): FastifyReply {
+  const encoded = encodeURIComponent(name ?? '').replace(
+    /['()*]/g,
+    (sign) => `%${sign.charCodeAt(0).toString(16)}`,
+  );
+  return reply
+    .type(mediaType)
+    .header(
+      'Content-Disposition',
+      name === undefined ? 'attachment' : `attachment; filename*=UTF-8''${encoded}`,
+    )
+    .header('Content-Security-Policy', "default-src 'none'; sandbox");
+}
+
+/** Reads all of the content for the sake of its hash, and holds the range's last part back until that is checked. */
+async function* slice(
+  content: AsyncIterable<Uint8Array>,
+  start: number,
+  end: number,
+): AsyncGenerator<Uint8Array> {
+  let held: Uint8Array | undefined;
+  let offset = 0;
+  for await (const chunk of content) {
+    const part = chunk.subarray(Math.max(start - offset, 0), Math.max(end + 1 - offset, 0));
+    offset += chunk.length;
+    if (part.length === 0) continue;
+    if (held) yield held;
+    held = part;
+  }
+  if (held) yield held;
+}
+
+async function download(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  { sha256: hash, size }: Content,
+  open: () => Promise<Readable>,
+) {
+  const etag = `"${hash}"`;
+  reply.header('ETag', etag).header('Accept-Ranges', 'bytes').header('Cache-Control', 'private, no-cache');
+  const known = header(request, 'If-None-Match');
+  if (known === '*' || known?.includes(etag)) return reply.code(304).send();
+  const wanted = (header(request, 'If-Range') ?? etag) === etag ? header(request, 'Range') : undefined;
+  const ranges = wanted?.startsWith('bytes=') ? parseRange(size, wanted, { combine: true }) : -2;
+  if (ranges === -1) return reply.code(416).header('Content-Range', `bytes */${size}`).send();
+  const range = ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
+  const content = request.method === 'HEAD' ? Readable.from([]) : await open();
+  if (!range) return reply.header('Content-Length', size).send(content);
+  const { start, end } = range;
+  reply
+    .code(206)
+    .header('Content-Range', `bytes ${start}-${end}/${size}`)
+    .header('Content-Length', end - start + 1);
+  return reply.send(Readable.from(slice(content, start, end), { objectMode: false }));
+}
+
+function addressIn(request: FastifyRequest) {
+  const number = (name: string) => wholeNumber(parameter(request, name), name);
+  return {
+    number,
+    address: {
+      id: (request.params as { id: string }).id,
+      revision: number('revision'),
+      branch: number('branch'),
+    },
+  };
+}
+
+export function downloadRoutes(server: FastifyInstance, { queries }: Backend): void {
+  server.get('/api/resources/:id', async (request, reply) => {
+    const { address } = addressIn(request);
+    const descriptor = await queries.ask(
+      request.session,
+      new GetEntity<'resource'>({ type: 'resource', ...address }),
+    );
+    const { name, mediaType, sha256: hash, size = 0 } = descriptor;
+    if (hash === undefined) throw new UnknownEntityException(`The resource "${name}" has no content yet.`);
+    const open = () => queries.ask(request.session, new StreamResource({ ...address, sha256: hash }));
+    return download(request, asDownload(reply, name, mediaType), { sha256: hash, size }, open);
+  });
+
+  server.get('/api/icons/:id', async (request, reply) => {
+    const { address, number } = addressIn(request);
+    const [width = number('height'), height = width] = [number('width'), number('height')];
+    const dimension = width === undefined || height === undefined ? undefined : { width, height };
+    const image = await queries.ask(request.session, new GetIconImage({ ...address, dimension }));
+    const open = () => Promise.resolve(Readable.from([image], { objectMode: false }));
+    return download(
+      request,
+      asDownload(reply, undefined, 'image/png'),
+      { sha256: sha256(image), size: image.length },
+      open,
+    );
+  });
+}

@@ -1,0 +1,33 @@
+import { realpath, stat } from 'node:fs/promises';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { join, relative, sep } from 'node:path';
+
+/** The real path of a file below a real root, if it may be served. Links cannot lead out of the root. */
+async function locate(root: string, path: string): Promise<string | undefined> {
+  try {
+    let file = await realpath(join(root, path));
+    if ((await stat(file)).isDirectory()) file = await realpath(join(file, 'index.html'));
+    const parts = relative(root, file).split(sep);
+    const isPrivate = parts.some((part) => part.startsWith('.') || part.toUpperCase() === 'WEB-INF');
+    return !isPrivate && file.startsWith(join(root, sep)) && (await stat(file)).isFile()
+      ? parts.join('/')
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Answers a GET or HEAD from a folder, and says whether it did. */
+export async function serveFile(
+  root: string,
+  path: string,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<boolean> {
+  const file = request.method === 'GET' || request.method === 'HEAD' ? await locate(root, path) : undefined;
+  if (file === undefined) return false;
+  const { default: send } = await import('send');
+  response.setHeader('X-Content-Type-Options', 'nosniff');
+  send(request, encodeURI(`/${file}`), { root }).pipe(response);
+  return true;
+}

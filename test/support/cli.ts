@@ -1,0 +1,44 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { onCleanup } from './app.js';
+
+/** The compiled command, as it is shipped. `npm test` builds it first. */
+const MAIN = 'dist/cli/main.js';
+
+export async function graftwork(args, { input, env } = {}) {
+  const child = spawn(process.execPath, [MAIN, ...args], {
+    env: { ...process.env, ...env },
+  });
+  child.stdin.end(input);
+  const [out, err, [code]] = await Promise.all([
+    child.stdout.toArray(),
+    child.stderr.toArray(),
+    once(child, 'close'),
+  ]);
+  return { code, stdout: Buffer.concat(out).toString(), stderr: Buffer.concat(err).toString() };
+}
+
+/** Runs commands on one store, and gives their results. */
+export function cliOn(...globals) {
+  return async (...args) => {
+    const { code, stdout, stderr } = await graftwork([...globals, '--json', ...args.map(String)]);
+    if (code !== 0) throw Object.assign(new Error(stderr), { code });
+    return JSON.parse(stdout);
+  };
+}
+
+/** Starts `graftwork serve` on a free port of loopback. */
+export async function served(...args) {
+  const child = spawn(
+    process.execPath,
+    [MAIN, 'serve', '--port', '0', '--json', '--log-level', 'silent', ...args],
+    {
+      stdio: ['ignore', 'pipe', 'inherit'],
+    },
+  );
+  const exited = once(child, 'exit');
+  onCleanup(() => (child.kill('SIGKILL'), exited));
+  const [line] = await Promise.race([once(createInterface(child.stdout), 'line'), exited]);
+  return { child, exited, ...JSON.parse(line) };
+}
