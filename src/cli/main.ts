@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { GraftworkError } from '../domain/errors.js';
 import { VERSION } from '../platform/version.js';
+import { addBpmn } from './bpmn.js';
 import { addGlobalOptions, type GlobalOptions } from './context.js';
 import { demo } from './demo.js';
 import { addMessages } from './messages.js';
@@ -42,7 +43,7 @@ program
       program.getOptionValueSource('data') === 'cli' ? program.opts<GlobalOptions>().data : undefined,
     ),
   );
-for (const add of [addRepository, addProcesses, addMessages, addTokens, addOperations]) add(program);
+for (const add of [addRepository, addProcesses, addBpmn, addMessages, addTokens, addOperations]) add(program);
 
 function report({ code, message, report: details }: GraftworkError): void {
   if (program.opts<GlobalOptions>().json)

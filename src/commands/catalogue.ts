@@ -10,3 +10,4 @@ export * from './repository/icons.js';
 export * from './repository/resources.js';
 export * from './repository/updates.js';
 export * from './access.js';
+export * from './process/bpmn.js';

@@ -34,6 +34,10 @@ export class InstanceManager extends Manager {
     return this.ask(session, new queries.ListInstances(options));
   }
 
+  exportBpmn(session: Session, instance: string) {
+    return this.ask(session, new queries.ExportInstanceBpmn({ instance }));
+  }
+
   worklist(session: Session, options?: Options<queries.GetWorklist>) {
     return this.ask(session, new queries.GetWorklist(options));
   }

@@ -31,6 +31,15 @@ export class TemplateManager extends Manager {
     return this.dispatch(session, new commands.DraftVersion({ ...named(options), template, outline }));
   }
 
+  /** Gives a draft with a report, or throws INVALID_INPUT with one. */
+  async importBpmn(session: Session, content: Uint8Array, options?: Options<commands.ImportBpmn, 'content'>) {
+    return this.dispatch(session, new commands.ImportBpmn({ ...named(options), content }));
+  }
+
+  exportBpmn(session: Session, template: string, version?: number) {
+    return this.ask(session, new queries.ExportBpmn({ template, version }));
+  }
+
   /** What stands against releasing the draft. */
   check(session: Session, template: string) {
     return this.ask(session, new queries.CheckTemplate({ template }));

@@ -12,3 +12,4 @@ export * from './repository/revisions.js';
 export * from './access.js';
 export * from './iterators/remote-use.js';
 export * from './logs/logs.js';
+export * from './process/bpmn.js';

@@ -1,9 +1,10 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { tempFolder } from '../support/app.js';
+import { diagram } from '../support/bpmn.js';
 import { cliOn, graftwork, served } from '../support/cli.js';
 import { clientFor } from '../support/http.js';
 import { between, outline, steps } from '../support/outlines.js';
@@ -57,6 +58,24 @@ describe('the command line', () => {
     ]);
     expect(csv.stdout).to.equal(`\uFEFFnode_name,n\r\n"'=A,""1""",-3\r\nÖ,-4\r\n`);
     expect(content.stdout).to.equal(readFileSync('LICENSE', 'utf8'));
+  });
+
+  it('checks, imports and exports BPMN', async () => {
+    const data = tempFolder();
+    const [run, good, bad] = [cliOn('--data', data), join(data, 'good.bpmn'), join(data, 'bad.bpmn')];
+    writeFileSync(good, diagram('s A x1 e, x1 B A'));
+    writeFileSync(bad, diagram('s x1 A p1 e, x1 B p1'));
+    const [{ template }, refusal] = await Promise.all([
+      run('import', good),
+      graftwork(['check', bad, '--data', join(data, 'none')]),
+    ]);
+    expect([
+      refusal.code,
+      refusal.stdout.includes('would deadlock'),
+      existsSync(join(data, 'none')),
+    ]).to.deep.equal([1, true, false]);
+    await run('export', template.id, '--out', bad);
+    expect(await run('check', bad)).to.deep.equal({ ok: true, entries: [] });
   });
 
   it('tells failures apart by exit code', async () => {

@@ -49,9 +49,9 @@ export function unlessRefused(work) {
 
 /** A template on the pure domain alone, for tests that need thousands of them. */
 export class TemplateBench extends Stream {
-  constructor(outline) {
+  constructor(outline, fromFile = false) {
     super(template('t'));
-    this.record(createTemplate(this.state, outline, environment));
+    this.record(createTemplate(this.state, { outline, fromFile }, environment));
   }
 
   get graph() {

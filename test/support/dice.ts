@@ -16,18 +16,26 @@ const settings = (runs) => ({
   endOnFailure: true,
 });
 
+/** The list of dice rolls tells nothing; the assertion's own error has the difference. */
+function rethrow({ failed, errorInstance, seed, numRuns }) {
+  if (failed)
+    throw Object.assign(errorInstance, {
+      message: `${errorInstance.message} (seed ${seed}, run ${numRuns})`,
+    });
+}
+
 /** Checks a property on seeded dice. SEED and RUNS_FACTOR widen the search. */
 export function forAll(runs, check) {
   fc.assert(
     fc.property(fc.gen(), (generate) => void check(diceOf(generate))),
-    settings(runs),
+    { ...settings(runs), reporter: rethrow },
   );
 }
 
 export function forAllAsync(runs, check) {
   return fc.assert(
     fc.asyncProperty(fc.gen(), async (generate) => void (await check(diceOf(generate)))),
-    settings(runs),
+    { ...settings(runs), asyncReporter: rethrow },
   );
 }
 

@@ -31,7 +31,7 @@ handle(CreateTemplate, async ({ outline }, context) => {
   const environment = await environmentOf(context);
   const id = context.newStreamId();
   const { events } = await context.execute(template(id), (state) =>
-    createTemplate(state, outline, environment),
+    createTemplate(state, { outline }, environment),
   );
   const { version, process } = eventOf(events, 'TemplateDrafted').data;
   return describeTemplate(id, version, 'draft', process);

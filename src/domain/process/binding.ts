@@ -77,7 +77,8 @@ function mapParameters(
     parameters.flatMap(({ name, type, direction, optional }): DataEdge[] => {
       const element = own(outline.map, name) ?? data.find((each) => each.name === name)?.name;
       if (direction !== wanted) return [];
-      if (element !== undefined) return [{ element, optional, parameter: { name, type } }];
+      if (element !== undefined)
+        return [{ element, optional: optional || undefined, parameter: { name, type } }];
       if (direction === 'in' && !optional) {
         complain(
           'UNMAPPED_PARAMETER',

@@ -24,7 +24,7 @@ export interface Environment {
 
 function edgesOf(uses: DataUse[] = [], bound: DataEdge[] = []): DataEdge[] | undefined {
   const listed = uses.map((use) =>
-    typeof use === 'string' ? { element: use } : { element: use.name, optional: use.optional },
+    typeof use === 'string' ? { element: use } : { element: use.name, optional: use.optional || undefined },
   );
   const edges = [
     ...bound,

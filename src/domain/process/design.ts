@@ -12,7 +12,7 @@ import { applyChanges } from './changes/apply.js';
 import type { Change } from './changes/operations.js';
 import { dataFlowProblems } from './data-flow.js';
 import { difference } from './graph.js';
-import { withIdsFrom } from './matching.js';
+import { withIdsFrom, withoutImpliedKeys } from './matching.js';
 import type { Process } from './model.js';
 import type { Outline } from './outline.js';
 import { controlFlowProblems, declarationProblems } from './soundness.js';
@@ -29,38 +29,50 @@ function exceptionFor(problems: ReportEntry[]) {
     : InvalidInputException;
 }
 
-export function buildProcess(outline: Outline, builder: Builder): Process {
+/** An outline on its way to becoming a draft. */
+export interface Source {
+  outline: Outline;
+  replaceDraft?: boolean;
+  /** Its implied keys stand for nodes that have none, and are dropped once they have been matched. */
+  fromFile?: boolean;
+  /** Throws in a way of its own if the outline has problems. */
+  refuse?: (problems: ReportEntry[]) => void;
+}
+
+export function buildProcess({ outline, refuse }: Source, builder: Builder): Process {
   const process = builder.process(outline);
   const problems = [...builder.problems, ...controlFlowProblems(process), ...declarationProblems(process)];
+  refuse?.(problems);
   refuseOn(problems, exceptionFor(problems), `Cannot use the outline "${outline.name}":`);
   return process;
 }
 
 export function createTemplate(
   state: TemplateState,
-  outline: Outline,
+  source: Source,
   environment: Environment,
 ): TemplateEvent[] {
   const builder = new Builder(environment, state.nextId);
-  const process = buildProcess(outline, builder);
+  const built = buildProcess(source, builder);
+  // Instances run on the release, so its IDs are the ones to keep.
+  const previous = state.released.at(-1) ?? state.draft;
+  const matched = previous ? withIdsFrom(previous, built) : built;
+  const process = source.fromFile ? { ...matched, flow: withoutImpliedKeys(matched.flow) } : matched;
   return [{ type: 'TemplateDrafted', data: { ...draftOf(state), process, nextId: builder.nextId } }];
 }
 
 export function draftVersion(
   state: TemplateState,
-  { outline, replaceDraft }: { outline: Outline; replaceDraft?: boolean },
+  source: Source,
   environment: Environment,
 ): TemplateEvent[] {
   const newest = newestOf(state);
-  if (state.draft && !replaceDraft) {
+  if (state.draft && !source.replaceDraft) {
     throw new InvalidStateException(
       `"${newest.name}" already has a draft. Release or discard it, or set replaceDraft.`,
     );
   }
-  const builder = new Builder(environment, state.nextId);
-  // Instances run on the release, so its IDs are the ones to keep.
-  const process = withIdsFrom(state.released.at(-1) ?? newest, buildProcess(outline, builder));
-  return [{ type: 'TemplateDrafted', data: { ...draftOf(state), process, nextId: builder.nextId } }];
+  return createTemplate(state, source, environment);
 }
 
 /** A draft may have open data problems; only its release is refused for them. */

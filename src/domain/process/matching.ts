@@ -1,6 +1,7 @@
 import { groupBy } from '../collections.js';
 import { isRecord } from '../json.js';
-import { allBlocks, flowsOf, lastNodeOf, type Block, type Process } from './model.js';
+import { impliedKey, isImpliedKey } from './implied-keys.js';
+import { allBlocks, flowsOf, lastNodeOf, mapFlows, type Block, type Process } from './model.js';
 import { nameOf } from './references.js';
 import { contains, enclosing, structureOf } from './structure.js';
 
@@ -10,8 +11,13 @@ export type Matches = Map<Block, Block>;
 export function matchByKeyOrName(blocks: Block[], others: Block[]): Matches {
   const matches: Matches = new Map();
   const taken = new Set<Block>();
-  for (const traitOf of [(block: Block) => block.key, nameOf]) {
-    const candidates = groupBy(others, traitOf);
+  const keyOf = (block: Block) => block.key;
+  const exportedAs = (block: Block) => block.key ?? impliedKey(block.type === 'loop' ? block.end : block.id);
+  for (const [traitOf, otherTraitOf] of [
+    [keyOf, exportedAs],
+    [nameOf, nameOf],
+  ] as const) {
+    const candidates = groupBy(others, otherTraitOf);
     for (const [trait, [block, ...namesakes]] of groupBy(blocks, traitOf)) {
       const [other, ...rivals] = candidates.get(trait) ?? [];
       if (trait === undefined || !block || other?.type !== block.type || namesakes.length + rivals.length > 0)
@@ -88,4 +94,11 @@ export function withIdsFrom(previous: Process, process: Process): Process {
   const matches = matchByKeyOrName(blocks, allBlocks(previous.flow));
   matchParallels(blocks, previous, matches);
   return renumbered(process, idsOf(matches));
+}
+
+export function withoutImpliedKeys(flow: Block[]): Block[] {
+  return flow.map((block) => ({
+    ...mapFlows(block, withoutImpliedKeys),
+    key: isImpliedKey(block.key ?? '') ? undefined : block.key,
+  }));
 }

@@ -74,7 +74,10 @@ export const addDataEdge: ChangeOperation<
   isInEffect: (structure, edit) => edgeAt(structure, edit) !== undefined,
   isPossible: (structure, { node }) => kindProblems(structure, node, 'step'),
   performOperation: (structure, edit) =>
-    changeEdges(structure, edit, (edges) => [...edges, { element: edit.element, optional: edit.optional }]),
+    changeEdges(structure, edit, (edges) => [
+      ...edges,
+      { element: edit.element, optional: edit.optional || undefined },
+    ]),
 };
 
 export const removeDataEdge: ChangeOperation<

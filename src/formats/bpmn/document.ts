@@ -1,0 +1,128 @@
+import { InvalidInputException, messageOf } from '../../domain/errors.js';
+import { isRecord } from '../../domain/json.js';
+import { problem, type ReportEntry, type Severity } from '../../domain/report.js';
+import { NAMESPACE, normalised } from './conventions.js';
+import { notBpmn, preparedXml, trueId } from './xml.js';
+
+/** The part of a bpmn-moddle element that the import reads. */
+export interface Element {
+  $type: string;
+  $instanceOf(type: string): boolean;
+  id?: string;
+  name?: string;
+  extensionElements?: { values?: { $descriptor?: { ns?: { uri?: string } }; $body?: string }[] };
+  documentation?: { text?: string }[];
+  rootElements?: Element[];
+  participants?: Element[];
+  messageFlows?: Element[];
+  processRef?: Element;
+  isExecutable?: boolean;
+  flowElements?: Element[];
+  artifacts?: Element[];
+  laneSets?: { lanes?: Element[] }[];
+  childLaneSet?: { lanes?: Element[] };
+  flowNodeRef?: Element[];
+  sourceRef?: Element;
+  targetRef?: Element;
+  outgoing?: Element[];
+  default?: Element;
+  conditionExpression?: { body?: string };
+  eventDefinitions?: Element[];
+  eventDefinitionRef?: Element[];
+  eventGatewayType?: string;
+  loopCharacteristics?: Element;
+  testBefore?: boolean;
+  triggeredByEvent?: boolean;
+  isForCompensation?: boolean;
+  startQuantity?: number;
+  completionQuantity?: number;
+  calledElement?: string;
+}
+
+export function is(element: Element, ...types: string[]): boolean {
+  return types.some((type) => element.$instanceOf(`bpmn:${type}`));
+}
+
+export function idOf(element: Element): string {
+  return trueId(element.id ?? '');
+}
+
+export function kindOf({ $type }: Element): string {
+  return $type
+    .replace('bpmn:', '')
+    .replace(/\B[A-Z]/g, ' $&')
+    .toLowerCase();
+}
+
+/** An element as a report names it: by kind, label and ID. */
+export function mention(element: Element): string {
+  const label = normalised(element.name);
+  return `${kindOf(element)} ${label ? `"${label}" ` : ''}(${idOf(element)})`;
+}
+
+/** What an export wrote into our namespace. The outline's own check judges what it holds. */
+export function detailsOf(element: Element): Record<string, unknown> | undefined {
+  const body = element.extensionElements?.values?.find(
+    (value) => value.$descriptor?.ns?.uri === NAMESPACE,
+  )?.$body;
+  if (body === undefined) return undefined;
+  try {
+    const details: unknown = JSON.parse(body);
+    if (isRecord(details)) return details;
+  } catch {
+    // Reported below.
+  }
+  throw notBpmn(`the Graftwork details of the ${mention(element)} are damaged`);
+}
+
+/** The label with its white space normalised, or as it was exported if nobody has edited it since. */
+export function nameOf(element: Element): string {
+  const [label, exact] = [normalised(element.name), detailsOf(element)?.name];
+  return typeof exact === 'string' && normalised(exact) === label
+    ? exact
+    : label.slice(0, 1000).replace(/\p{Surrogate}$/u, '');
+}
+
+/** Gathers a report whose entries each begin with the element that they are about. */
+export class Findings {
+  readonly entries: ReportEntry[] = [];
+
+  get failed(): boolean {
+    return this.entries.some(({ severity }) => severity === 'error');
+  }
+
+  add(severity: Severity, code: string, element: Element, predicate: string, ...others: Element[]): void {
+    const message = `The ${mention(element)} ${predicate}`;
+    this.entries.push({ severity, code, message, subjects: [element, ...others].map(idOf) });
+  }
+}
+
+export async function readDefinitions(bytes: Uint8Array, findings: Findings): Promise<Element> {
+  const { BpmnModdle } = await import('bpmn-moddle');
+  let xml;
+  try {
+    xml = preparedXml(bytes);
+  } catch (error) {
+    throw error instanceof InvalidInputException && !error.report
+      ? notBpmn(error.message.replace(/^The file, |\.$/g, ''))
+      : error;
+  }
+  const { rootElement, warnings } = await new BpmnModdle().fromXML(xml).catch((error: unknown) => {
+    const isForeign = /failed to parse document as|unexpected element/.test(messageOf(error));
+    throw notBpmn(isForeign ? 'its root is not the "definitions" of BPMN 2.0' : normalised(messageOf(error)));
+  });
+  for (const { message } of warnings) {
+    // The parser goes on without an element that it cannot take, which would change the process.
+    const [, tag = '', cause = ''] =
+      /^unparsable content <([^>]*)>[^]*nested error: (.*)/.exec(message) ?? [];
+    if (
+      !/(task|gateway|event|process|flow|activity|transaction|lane)$/i.test(tag) ||
+      !/ID <|type <bpmn:|element <bpmn:/.test(cause)
+    )
+      continue;
+    findings.entries.push(
+      problem('NOT_BPMN', `The element <${tag}> cannot be read: ${cause.replace(/_hex_\w+/, trueId)}.`),
+    );
+  }
+  return rootElement as Element;
+}

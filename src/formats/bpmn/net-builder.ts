@@ -1,0 +1,247 @@
+import { groupBy } from '../../domain/collections.js';
+import { present } from '../../domain/errors.js';
+import type { BlockOutline, StepOutline } from '../../domain/process/outline.js';
+import { detailsOf, idOf, is, kindOf, mention, nameOf, type Element } from './document.js';
+import { Net, type Junction, type Link } from './net.js';
+import { optionsOf, splitKind, type SplitContext } from './splits.js';
+import { obstacleIn, triggersOf } from './support.js';
+
+/** Which block an element stands for, and at which of its ends. Sync edges are tied to these. */
+export type Anchors = Map<Element, { block: BlockOutline; side: 'first' | 'last' }>;
+
+export interface Reading extends SplitContext {
+  anchors: Anchors;
+  /** The innermost lane of each element. */
+  lanes: Map<Element, string>;
+  /** The flow of a sub-process. */
+  flowOf: (container: Element, group?: string) => BlockOutline[];
+}
+
+function keyOf(element: Element): string {
+  const { key, element: exportedAs } = detailsOf(element) ?? {};
+  // A modeller that pastes a copy gives it a new ID, but the old details.
+  return typeof key === 'string' && exportedAs === idOf(element) ? key : idOf(element) || kindOf(element);
+}
+
+function isLink(element: Element): boolean {
+  return triggersOf(element).includes('Link');
+}
+
+/** Turns one process or sub-process into a net, in which every element is a merge, its own work, and a split. */
+export class NetBuilder {
+  readonly net: Net;
+  private readonly nodes: Element[];
+  private readonly entries = new Map<Element, Junction>();
+  private readonly reachedEnds = new Set<Element>();
+
+  constructor(
+    private readonly container: Element,
+    private readonly reading: Reading,
+    private readonly group?: string,
+  ) {
+    this.net = new Net(container);
+    this.nodes = (container.flowElements ?? []).filter((element) => is(element, 'FlowNode'));
+    for (const node of this.nodes)
+      this.entries.set(node, this.junction(node, is(node, 'ParallelGateway') ? 'parallel' : 'exclusive'));
+    const flows = this.soundFlows();
+    const outgoing = groupBy(flows, ({ sourceRef }) => sourceRef);
+    for (const node of this.nodes) this.addNode(node, outgoing.get(node) ?? []);
+    this.addStarts();
+    this.checkReach();
+  }
+
+  private junction(element: Element, kind: Junction['kind'], key = keyOf(element)): Junction {
+    return this.net.add({
+      kind,
+      element,
+      key,
+      name: nameOf(element) || idOf(element),
+      group: this.groupOf(element),
+    });
+  }
+
+  private entryOf(node: Element | undefined): Junction {
+    return present(node && this.entries.get(node), 'a node');
+  }
+
+  private groupOf(element: Element): string | undefined {
+    return this.reading.lanes.get(element) ?? (detailsOf(element)?.group as string | undefined) ?? this.group;
+  }
+
+  private soundFlows(): Element[] {
+    return (this.container.flowElements ?? []).filter((flow) => {
+      if (!is(flow, 'SequenceFlow')) return false;
+      const [source, target] = [flow.sourceRef, flow.targetRef].map((end) =>
+        end && this.entries.has(end) ? end : undefined,
+      );
+      if (source && target && !is(source, 'EndEvent') && !is(target, 'StartEvent')) return true;
+      const ends = `leads from ${source ? `the ${mention(source)}` : 'nothing'} to ${target ? `the ${mention(target)}` : 'nothing'}`;
+      const fault =
+        source && target
+          ? 'nothing can leave an end event or enter a start event'
+          : 'it has a loose end in this process';
+      this.reading.findings.add('error', 'LOOSE_FLOW', flow, `${ends}: ${fault}. Connect or delete it.`);
+      return false;
+    });
+  }
+
+  private addNode(node: Element, unordered: Element[]): void {
+    const { net, reading } = this;
+    const obstacle = obstacleIn(node, !is(this.container, 'Process'));
+    if (obstacle) reading.findings.add('error', 'UNSUPPORTED', node, `cannot be kept: ${obstacle}.`);
+    const flow = this.workOf(node);
+    if (is(node, 'EndEvent')) return void net.junctions.delete(this.entryOf(node));
+    // The order of an element's own list, where a tool writes one, is the order in which conditions are tried.
+    const rank = new Map(node.outgoing?.map((flow, index) => [flow, index]));
+    const flows = unordered.toSorted((a, b) => (rank.get(a) ?? rank.size) - (rank.get(b) ?? rank.size));
+    const kind = flows.length > 0 ? splitKind(node, flows, reading) : 'parallel';
+    const exit = this.junction(node, kind, is(node, 'Gateway') ? keyOf(node) : `${keyOf(node)}.split`);
+    if (!is(node, 'Gateway')) exit.name = `After ${exit.name}`.slice(0, 1000);
+    exit.isKept = flows.length === 1 && is(node, 'Gateway') && detailsOf(node)?.single === true;
+    net.connect(this.entryOf(node), exit, { flow });
+    const options =
+      kind === 'exclusive'
+        ? optionsOf(node, flows, reading)
+        : flows.map((flow, order) => ({ id: idOf(flow), order, label: '' }));
+    flows.forEach((flow, index) =>
+      this.lead(exit, flow.targetRef, { options: options.slice(index, index + 1), via: idOf(flow) }),
+    );
+    if (flows.length === 0) this.addEnd(node, exit);
+  }
+
+  /** An end event is no merge: it ends each path that arrives, parallel ones too. */
+  private lead(from: Junction, target: Element | undefined, facts: Partial<Link>): void {
+    if (!target || !is(target, 'EndEvent')) return void this.net.connect(from, this.entryOf(target), facts);
+    const stopsAll = triggersOf(target).some((trigger) => trigger === 'Terminate' || trigger === 'Error');
+    this.reachedEnds.add(target);
+    this.net.connect(from, this.net.sink, { ...facts, terminates: stopsAll ? [target] : [] });
+  }
+
+  private addEnd(node: Element, exit: Junction): void {
+    const { findings } = this.reading;
+    if (isLink(node) && is(node, 'ThrowEvent')) {
+      const linkName = (event: Element) => event.eventDefinitions?.[0]?.name || nameOf(event);
+      const target = this.nodes.find(
+        (other) => isLink(other) && is(other, 'CatchEvent') && linkName(other) === linkName(node),
+      );
+      if (!target) findings.add('error', 'LOOSE_FLOW', node, 'has no catching link event of its name.');
+      this.net.connect(exit, target ? this.entryOf(target) : this.net.sink, { via: idOf(node) });
+      return;
+    }
+    if (!obstacleIn(node, false))
+      findings.add('warning', 'IMPLICIT_END', node, 'has no flow out of it, so its path ends there.');
+    this.net.connect(exit, this.net.sink, { via: idOf(node) });
+  }
+
+  private workOf(node: Element): BlockOutline[] {
+    const { findings, flowOf } = this.reading;
+    if (is(node, 'StartEvent', 'EndEvent')) {
+      const [trigger] = triggersOf(node).filter((each) => each !== 'Terminate');
+      const meaning = is(node, 'StartEvent')
+        ? 'is not watched: instances start through the API'
+        : 'is not thrown: the path just ends';
+      if (trigger)
+        findings.add(
+          'warning',
+          'EVENT_IGNORED',
+          node,
+          `has a ${trigger.toLowerCase()} definition, which ${meaning}.`,
+        );
+      return [];
+    }
+    if (is(node, 'Gateway', 'BoundaryEvent') || isLink(node)) return [];
+    const hasContent = node.flowElements?.some((inner) => is(inner, 'FlowNode'));
+    const work = hasContent ? flowOf(node, this.groupOf(node)) : [this.stepFor(node)];
+    if (!hasContent && !is(node, 'Task'))
+      findings.add('warning', 'BECOMES_STEP', node, 'becomes a step, which is completed through the API.');
+    const { loopCharacteristics: marker } = node;
+    if (!marker || !is(marker, 'StandardLoopCharacteristics')) return work;
+    findings.add(
+      'warning',
+      'MANUAL_DECISION',
+      node,
+      'has a loop marker: a person decides whether it is repeated.',
+    );
+    const parts = marker.testBefore ? { body: [], redo: work } : { body: work };
+    return [
+      {
+        loop: `Repeat ${nameOf(node) || idOf(node)}?`,
+        key: `${keyOf(node)}.loop`,
+        group: this.groupOf(node),
+        ...parts,
+      },
+    ];
+  }
+
+  private stepFor(node: Element): StepOutline {
+    const { reads, writes, activity, revision, config, map } = (detailsOf(node) ??
+      {}) as Partial<StepOutline>;
+    const block = {
+      step: nameOf(node) || idOf(node) || kindOf(node),
+      key: keyOf(node),
+      group: this.groupOf(node),
+      reads,
+      writes,
+      activity,
+      revision,
+      config,
+      map,
+    };
+    this.reading.anchors.set(node, { block, side: 'first' });
+    return block;
+  }
+
+  /** Start events are alternatives. Where there is none, all that has no flow into it starts together. */
+  private addStarts(): void {
+    const events = this.nodes.filter((node) => is(node, 'StartEvent'));
+    const isFirst = (node: Element) =>
+      this.entryOf(node).ins.size === 0 && !obstacleIn(node, false) && !isLink(node) && !is(node, 'EndEvent');
+    const starts = events.length > 0 ? events : this.nodes.filter(isFirst);
+    const split = this.junction(
+      this.container,
+      events.length > 0 ? 'exclusive' : 'parallel',
+      `${idOf(this.container)}.start`,
+    );
+    split.name = 'How does it start?';
+    this.net.connect(this.net.source, split);
+    const names = starts.map(nameOf);
+    starts.forEach((start, order) => {
+      const label = names[order] && names.indexOf(names[order]) === order ? names[order] : idOf(start);
+      this.net.connect(split, this.entryOf(start), {
+        options: [{ id: idOf(start), order, label }],
+        via: idOf(start),
+      });
+    });
+    const note = (predicate: string) =>
+      this.reading.findings.add('warning', 'SEVERAL_STARTS', this.container, predicate, ...starts);
+    if (events.length > 1) note(`has ${events.length} start events: a person decides which one applies.`);
+    else if (starts.length > 1)
+      note(
+        `has no start event, so its ${starts.length} elements without a flow into them start in parallel.`,
+      );
+  }
+
+  private checkReach(): void {
+    const { net, nodes, reading } = this;
+    // What hangs on an element that cannot be kept is not at fault itself.
+    const roots = [
+      net.source,
+      ...nodes.filter((node) => obstacleIn(node, false)).map((node) => this.entryOf(node)),
+    ];
+    const reached = new Set(roots.flatMap((root) => [...net.reach(root, 'forward')]));
+    const ending = net.reach(net.sink, 'backward');
+    for (const node of nodes) {
+      const entry = this.entryOf(node);
+      if (this.reachedEnds.has(node)) continue;
+      if (!reached.has(entry))
+        reading.findings.add(
+          'error',
+          'UNREACHABLE',
+          node,
+          'is unreachable from the start. Connect or delete it.',
+        );
+      else if (!ending.has(entry) && entry.ins.size > 1)
+        reading.findings.add('error', 'NO_WAY_OUT', node, 'lies in a cycle that no flow leaves.');
+    }
+  }
+}

@@ -1,0 +1,100 @@
+import type { BlockOutline } from '../../domain/process/outline.js';
+import type { Element } from './document.js';
+
+/** One sequence flow out of a split. */
+export interface Option {
+  id: string;
+  order: number;
+  label: string;
+  /** Set only if the whole split can decide by its conditions. */
+  condition?: string;
+  isDefault?: boolean;
+}
+
+export interface Way {
+  /** The flows out of the split that lead this way. */
+  options: Option[];
+  flow: BlockOutline[];
+}
+
+/** A connection, with the blocks that have been recovered along it. */
+export interface Link extends Way {
+  from: Junction;
+  to: Junction;
+  /** The ID of a sequence flow that leads into `to`. */
+  via: string;
+  /** Set while `flow` is nothing but a block made of these ways out of `from`. */
+  bundle?: Way[];
+  /** The end events on it that would stop parallel work. */
+  terminates: Element[];
+}
+
+/** A point where links meet or part. The sink takes every path's end. */
+export interface Junction {
+  kind: 'exclusive' | 'parallel' | 'source' | 'sink';
+  element: Element;
+  /** For the block that it opens. */
+  key: string;
+  name: string;
+  group?: string;
+  /** It opens a block of only one branch, which an export has marked. */
+  isKept?: boolean;
+  ins: Set<Link>;
+  outs: Set<Link>;
+}
+
+export function only(links: Set<Link>): Link | undefined {
+  return links.size === 1 ? [...links][0] : undefined;
+}
+
+/** A diagram's control flow, which reduction shrinks to one link from source to sink. */
+export class Net {
+  readonly junctions = new Set<Junction>();
+  readonly source: Junction;
+  readonly sink: Junction;
+
+  constructor(container: Element) {
+    this.source = this.add({ kind: 'source', element: container, key: '', name: '' });
+    this.sink = this.add({ kind: 'sink', element: container, key: '', name: '' });
+  }
+
+  add(facts: Omit<Junction, 'ins' | 'outs'>): Junction {
+    const junction = { ...facts, ins: new Set<Link>(), outs: new Set<Link>() };
+    this.junctions.add(junction);
+    return junction;
+  }
+
+  connect(from: Junction, to: Junction, facts: Partial<Link> = {}): Link {
+    const link = { options: [], flow: [], via: '', terminates: [], ...facts, from, to };
+    from.outs.add(link);
+    to.ins.add(link);
+    return link;
+  }
+
+  disconnect(link: Link): void {
+    link.from.outs.delete(link);
+    link.to.ins.delete(link);
+  }
+
+  /** Makes a link go on along another, with `flow` in place of that one's blocks. */
+  extend(link: Link, next: Link, flow = next.flow): void {
+    link.to.ins.delete(link);
+    link.to = next.to;
+    link.to.ins.add(link);
+    for (const block of flow) link.flow.push(block);
+    link.terminates = [...link.terminates, ...next.terminates];
+    if (flow.length > 0) link.bundle = undefined;
+  }
+
+  /** The junctions that a walk from `start` gets to without entering `avoided`. */
+  reach(start: Junction, direction: 'forward' | 'backward', avoided?: Junction): Set<Junction> {
+    const found = new Set(start === avoided ? [] : [start]);
+    for (const { ins, outs } of found) {
+      for (const link of direction === 'forward' ? outs : ins) {
+        const next = direction === 'forward' ? link.to : link.from;
+        if (next !== avoided) found.add(next);
+      }
+    }
+    return found;
+  }
+}

@@ -1,0 +1,99 @@
+import { InvalidInputException, LimitExceededException } from '../../domain/errors.js';
+import { problem, reportOf } from '../../domain/report.js';
+import { decodeText, markedEncoding } from '../text.js';
+
+export const MAX_BPMN_BYTES = 32 * 1024 * 1024;
+const MOST_DEPTH = 200;
+
+export function notBpmn(complaint: string): InvalidInputException {
+  const message = `The file cannot be read as BPMN 2.0: ${complaint}.`;
+  return new InvalidInputException(message, { report: reportOf([problem('NOT_BPMN', message)]) });
+}
+
+function decode(bytes: Uint8Array): string {
+  const start = new TextDecoder().decode(bytes.subarray(0, 200));
+  const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)/.exec(start)?.[1] ?? 'utf-8';
+  // A declaration that is readable as ASCII cannot be right about UTF-16.
+  if (markedEncoding(bytes) || /^utf-?(8|16)/i.test(declared)) return decodeText(bytes, 'The file');
+  try {
+    // Streaming avoids a shortcut in Node that reads windows-1252 as Latin-1, and so loses the euro sign.
+    const decoder = new TextDecoder(declared, { fatal: true });
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch {
+    throw notBpmn(`it cannot be decoded as "${declared}". Save it as UTF-8`);
+  }
+}
+
+// bpmn-moddle drops an element whose ID is not plain ASCII, so such IDs pass through it in disguise.
+const DISGUISE = '_hex_';
+
+function disguised(id: string): string {
+  const text = id
+    .trim()
+    .replace(/&#(x?)([\da-f]{1,5});/gi, (_, hex: string, code: string) =>
+      String.fromCodePoint(parseInt(code, hex ? 16 : 10) || 63),
+    );
+  const isPlain = /^([a-z_][\w.-]*)?$/i.test(text) && !text.startsWith(DISGUISE);
+  return isPlain ? text : DISGUISE + Buffer.from(text).toString('hex');
+}
+
+export function trueId(id: string): string {
+  return id.startsWith(DISGUISE) ? Buffer.from(id.slice(DISGUISE.length), 'hex').toString() : id;
+}
+
+const MARKUP =
+  /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<\?[^]*?(?:\?>|$)|<!|<[^<>"']*(?:(?:"[^"<]*"|'[^'<]*')[^<>"']*)*>|[^<]+|</g;
+const ATTRIBUTE = /(\s)([^\s=]+)\s*=\s*("[^"]*"|'[^']*')/g;
+const ID_ATTRIBUTES = new Set([
+  'id',
+  'sourceRef',
+  'targetRef',
+  'default',
+  'attachedToRef',
+  'processRef',
+  'calledElement',
+]);
+
+function withPlainIds(tag: string): string {
+  return tag.replace(ATTRIBUTE, (_, space: string, name: string, quoted: string) => {
+    // These two may carry a namespace prefix.
+    const id = /^(attachedToRef|processRef)$/.test(name)
+      ? quoted.slice(1, -1).replace(/^[a-z]\w*:/i, '')
+      : quoted.slice(1, -1);
+    return `${space}${name}=${ID_ATTRIBUTES.has(name) ? `"${disguised(id)}"` : quoted}`;
+  });
+}
+
+/** The file as text that bpmn-moddle reads rightly: checked for balance and depth, and without its diagram section. */
+export function preparedXml(bytes: Uint8Array): string {
+  if (bytes.length > MAX_BPMN_BYTES)
+    throw new LimitExceededException(`The file has ${bytes.length} bytes; the limit is ${MAX_BPMN_BYTES}.`);
+  const text = decode(bytes);
+  if (!/^\s*</.test(text)) throw notBpmn(text.trim() === '' ? 'it is empty' : 'it is not XML');
+  const open: string[] = [];
+  const kept: string[] = [];
+  for (const { 0: token, index } of text.matchAll(MARKUP)) {
+    const fail = (complaint: string) =>
+      notBpmn(`line ${text.slice(0, index).split(/\r\n?|\n/).length} ${complaint}`);
+    if (token === '<!') throw fail('declares a DOCTYPE or entity, which is never resolved. Remove it');
+    if (token === '<') throw fail('has a broken tag');
+    const [, closes, name] = /^<(\/?)([^\s/>!?]+)/.exec(token) ?? [];
+    if (name !== undefined && !closes && open.push(name) > MOST_DEPTH) {
+      throw new LimitExceededException(`The file nests its elements more than ${MOST_DEPTH} deep.`);
+    }
+    if (open.length > 0 && !open[1]?.endsWith('BPMNDiagram') && !/^<(\?|!--)/.test(token)) {
+      const isReference =
+        !token.startsWith('<') && /(^|:)(incoming|outgoing|flowNodeRef)$/.test(open.at(-1) ?? '');
+      kept.push(isReference ? disguised(token) : name === undefined ? token : withPlainIds(token));
+    }
+    if (name !== undefined && (closes || token.endsWith('/>')) && open.pop() !== name)
+      throw fail(`closes <${name}>, which is not open there`);
+  }
+  if (open.length > 0) throw notBpmn(`it ends before <${open.at(-1) ?? ''}> is closed`);
+  // Its parser also cuts a numeric reference to 16 bits.
+  return kept
+    .join('')
+    .replace(/&#(x[\da-f]{5}|\d{5,6});/gi, (_, code: string) =>
+      String.fromCodePoint(Number(code.replace(/^x/i, '0x'))),
+    );
+}
