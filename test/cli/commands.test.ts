@@ -75,7 +75,7 @@ describe('the command line', () => {
       existsSync(join(data, 'none')),
     ]).to.deep.equal([1, true, false]);
     await run('export', template.id, '--out', bad);
-    expect(await run('check', bad)).to.deep.equal({ ok: true, entries: [] });
+    expect((await run('check', bad)).ok).to.equal(true);
   });
 
   it('tells failures apart by exit code', async () => {

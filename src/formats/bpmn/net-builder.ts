@@ -32,6 +32,7 @@ export class NetBuilder {
   readonly net: Net;
   private readonly nodes: Element[];
   private readonly entries = new Map<Element, Junction>();
+  private readonly singles = new Map<unknown, Junction>();
   private readonly reachedEnds = new Set<Element>();
 
   constructor(
@@ -46,6 +47,10 @@ export class NetBuilder {
     const flows = this.soundFlows();
     const outgoing = groupBy(flows, ({ sourceRef }) => sourceRef);
     for (const node of this.nodes) this.addNode(node, outgoing.get(node) ?? []);
+    for (const [node, entry] of this.entries) {
+      entry.closes = entry.ins.size === 1 ? this.singles.get(detailsOf(node)?.closes ?? null) : undefined;
+      if (entry.closes) entry.closes.isKept = true;
+    }
     this.addStarts();
     this.checkReach();
   }
@@ -97,7 +102,8 @@ export class NetBuilder {
     const kind = flows.length > 0 ? splitKind(node, flows, reading) : 'parallel';
     const exit = this.junction(node, kind, is(node, 'Gateway') ? keyOf(node) : `${keyOf(node)}.split`);
     if (!is(node, 'Gateway')) exit.name = `After ${exit.name}`.slice(0, 1000);
-    exit.isKept = flows.length === 1 && is(node, 'Gateway') && detailsOf(node)?.single === true;
+    if (flows.length === 1 && is(node, 'Gateway') && detailsOf(node)?.single === true)
+      this.singles.set(node.id, exit);
     net.connect(this.entryOf(node), exit, { flow });
     const options =
       kind === 'exclusive'

@@ -39,6 +39,8 @@ export interface Junction {
   group?: string;
   /** It opens a block of only one branch, which an export has marked. */
   isKept?: boolean;
+  /** The split of the one-branch block that it ends. */
+  closes?: Junction;
   ins: Set<Link>;
   outs: Set<Link>;
 }

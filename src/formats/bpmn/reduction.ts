@@ -1,6 +1,6 @@
 import { groupBy } from '../../domain/collections.js';
 import type { BlockOutline } from '../../domain/process/outline.js';
-import { detailsOf, mention } from './document.js';
+import { mention } from './document.js';
 import { branchCondition, firstOrder, hasDefault, labelOf, repeatCondition } from './guards.js';
 import { only, type Junction, type Link, type Net, type Way } from './net.js';
 import type { Reading } from './net-builder.js';
@@ -67,11 +67,8 @@ export class Reduction {
     const [before, after] = [only(junction.ins), only(junction.outs)];
     if (!before || !after || before === after || junction.isKept) return false;
     // The join of a one-branch block waits for its split.
-    if (
-      before.from.isKept &&
-      detailsOf(junction.element)?.closes === before.from.element.id &&
-      after.flow.length === 0
-    ) {
+    if (junction.closes?.isKept) {
+      if (before.from !== junction.closes) return false;
       this.fold(before.from, [before]);
     }
     const last = only(junction.ins) ?? before;
