@@ -6,6 +6,7 @@ import { visibleTo, type RecordedEvent } from '../domain/events.js';
 import { integer, optional } from '../messages/rules.js';
 import { Is, readShape } from '../messages/shape.js';
 import { decode, EventLog } from '../store/event-log.js';
+import { StoreUnavailable } from '../store/remote.js';
 
 export class FeedOptions {
   /** Events after this position are delivered. Pass the last one seen to resume; the default is all. */
@@ -49,7 +50,11 @@ export class EventFeed {
       while (!ended()) {
         // Armed before reading, or an event appended during the read would wait for the next one.
         const changed = new Promise<void>((resolve) => (wake = resolve));
-        const page = await this.log.readAll(position);
+        // A subscription outlasts an outage of the store.
+        const page = await this.log.readAll(position).catch((error: unknown) => {
+          if (error instanceof StoreUnavailable) return { events: [], position };
+          throw error;
+        });
         for (const event of page.events.map(decode)) {
           if (ended()) return;
           const visible = visibleTo(session.roles, event);

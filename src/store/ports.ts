@@ -31,6 +31,8 @@ export interface EventStore {
    * same event IDs succeeds without writing again.
    */
   append(stream: string, expectedVersion: number, events: NewEvent[]): Promise<number[]>;
+  /** Appends events of any streams in exactly this order, each at its `streamVersion`. It is for restoring. */
+  load(events: Omit<StoredEvent, 'position'>[]): Promise<void>;
   /** Up to `limit` events that follow the first `afterVersion`; none only at the stream's end. */
   readStream(stream: string, afterVersion: number, limit: number): Promise<StoredEvent[]>;
   /** Up to `limit` events past a position. No event ever appears before one that was already read. */
@@ -59,10 +61,22 @@ export interface BlobStore {
   publish(blob: BlobRecord, now: number, damaged?: string): Promise<string>;
   find(sha256: string): Promise<BlobRecord | undefined>;
   discard(upload: string): Promise<void>;
+  /** Every published blob. */
+  list(): Promise<BlobRecord[]>;
+  /** Every upload that has chunks, published or not. */
+  uploads(): Promise<string[]>;
+  /**
+   * Makes a blob unknown, unless it was published at or after `time`, a deduplicated upload included. That test
+   * and the removal are one atomic step. Its chunks stay until they are discarded.
+   */
+  unpublish(sha256: string, time: number): Promise<boolean>;
 }
 
 export interface Store {
   events: EventStore;
   blobs: BlobStore;
+  /** What the store's own check finds wrong with its files, if it has one. */
+  selfCheck?(): Promise<string[]>;
+  /** It may be called again. */
   close(): Promise<void>;
 }

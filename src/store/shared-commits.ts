@@ -1,5 +1,6 @@
 import { ConcurrencyException } from '../domain/errors.js';
-import type { NewEvent } from './ports.js';
+import type { NewEvent, StoredEvent } from './ports.js';
+import { StoreUnavailable } from './remote.js';
 
 export interface Append {
   stream: string;
@@ -34,6 +35,15 @@ export class SharedCommits {
     });
   }
 
+  /** Appends are committed in the order of their calls. */
+  async load(events: Omit<StoredEvent, 'position'>[]): Promise<void> {
+    await Promise.all(
+      events.map((event) =>
+        this.append({ stream: event.stream, expectedVersion: event.streamVersion - 1, events: [event] }),
+      ),
+    );
+  }
+
   async drained(): Promise<void> {
     await this.flushing;
   }
@@ -51,8 +61,9 @@ export class SharedCommits {
       (await this.commit(batch)).forEach((outcome, index) => batch[index]?.settle(outcome));
     } catch (error) {
       // One append may have broken the transaction, and must not take the others with it.
-      if (batch.length > 1) for (const append of batch) await this.commitOrSplit([append]);
-      else batch[0]?.settle(error as Error);
+      if (batch.length > 1 && !(error instanceof StoreUnavailable))
+        for (const append of batch) await this.commitOrSplit([append]);
+      else for (const append of batch) append.settle(error as Error);
     }
   }
 }

@@ -120,6 +120,8 @@ export function storeContract(newPlace) {
     await events.append('a', 0, [large]);
     expect((await events.readStream('a', 0, 1))[0].data === large.data).to.equal(true);
     expect((await wholeLog(store)).map(({ data }) => data === large.data)).to.deep.equal([true]);
+    // A collection must never see what the store keeps for an event.
+    expect([await store.blobs.list(), await store.blobs.uploads()]).to.deep.equal([[], []]);
   });
 
   it("signals another connection's append", async () => {
@@ -137,6 +139,35 @@ export function storeContract(newPlace) {
       expect(bytes.equals(await blobs.readWhole(content))).to.equal(true);
     }
     expect(await wholeLog(store)).to.deep.equal([]);
+  });
+
+  it('loads events of several streams in their order', async () => {
+    const loaded = ['a', 'b', 'a', 'c', 'b'].map((stream, n, all) => ({
+      ...event({ n }),
+      stream,
+      streamVersion: all.indexOf(stream) < n ? 2 : 1,
+    }));
+    await events.load(loaded);
+    expect((await wholeLog(store)).map(({ position, ...rest }) => rest)).to.deep.equal(loaded);
+  });
+
+  it('lists blobs and uploads, and unpublishes only what nobody has published since', async () => {
+    const [sha256, [first, second, third]] = ['a'.repeat(64), [1, 2, 3].map((n) => `${n}-${randomUUID()}`)];
+    for (const upload of [first, second, third]) await store.blobs.writeChunk(upload, 0, Buffer.from('x'));
+    await store.blobs.publish({ sha256, size: 1, upload: first }, 10);
+    await store.blobs.publish({ sha256, size: 1, upload: second }, 20);
+    await store.blobs.discard(second);
+    expect(await store.blobs.uploads()).to.have.members([first, third]);
+    expect(await store.blobs.unpublish(sha256, 20)).to.equal(false);
+    expect(await store.blobs.list()).to.deep.equal([{ sha256, size: 1, upload: first }]);
+    expect(await store.blobs.unpublish(sha256, 21)).to.equal(true);
+    expect([
+      await store.blobs.list(),
+      await store.blobs.find(sha256),
+      await store.blobs.unpublish(sha256, 21),
+    ]).to.deep.equal([[], undefined, false]);
+    expect(await store.blobs.publish({ sha256, size: 1, upload: third }, 30)).to.equal(third);
+    expect(await store.blobs.publish({ sha256, size: 1, upload: first }, 31, third)).to.equal(first);
   });
 
   it('keeps equal content under one upload', async () => {

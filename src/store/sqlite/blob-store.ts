@@ -48,6 +48,22 @@ export class SqliteBlobStore implements BlobStore {
     await this.inTurn(() => this.db.run('DELETE FROM blob_chunks WHERE upload = ?', upload));
   }
 
+  list(): Promise<BlobRecord[]> {
+    return this.inTurn(() => this.db.all('SELECT sha256, size, upload FROM blobs'));
+  }
+
+  uploads(): Promise<string[]> {
+    return this.inTurn(() =>
+      this.db.all<BlobRecord>('SELECT DISTINCT upload FROM blob_chunks').map(({ upload }) => upload),
+    );
+  }
+
+  unpublish(sha256: string, time: number): Promise<boolean> {
+    return this.inTurn(
+      () => this.db.run('DELETE FROM blobs WHERE sha256 = ? AND touched_at < ?', sha256, time) > 0,
+    );
+  }
+
   /** SQLite is synchronous, so a long transfer must give other requests their turn between chunks. */
   private async inTurn<T>(work: () => T): Promise<T> {
     await new Promise(setImmediate);

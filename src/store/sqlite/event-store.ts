@@ -32,6 +32,10 @@ export class SqliteEventStore implements EventStore {
     return this.commits.append({ stream, expectedVersion, events });
   }
 
+  load(events: Omit<StoredEvent, 'position'>[]): Promise<void> {
+    return this.commits.load(events);
+  }
+
   readStream(stream: string, afterVersion: number, limit: number): Promise<StoredEvent[]> {
     return guarded(this.db.file, () => this.streamPage(stream, afterVersion, limit));
   }

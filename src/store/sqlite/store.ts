@@ -33,6 +33,12 @@ export function openSqliteStore(file: string): Promise<Store> {
     return {
       events,
       blobs: new SqliteBlobStore(db),
+      selfCheck: () =>
+        guarded(file, () =>
+          db
+            .all<{ integrity_check: string }>('PRAGMA integrity_check')
+            .flatMap(({ integrity_check: found }) => (found === 'ok' ? [] : found)),
+        ),
       async close() {
         await events.commits.drained();
         db.close();

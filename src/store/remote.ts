@@ -1,0 +1,53 @@
+import { setTimeout as pause } from 'node:timers/promises';
+import { DataSourceException, GraftworkError, InvalidStateException, messageOf } from '../domain/errors.js';
+
+/** A store's server could not be reached. It may come back. */
+export class StoreUnavailable extends DataSourceException {}
+
+export interface RemoteOptions {
+  /** How long to keep trying through an outage. */
+  patienceMs?: number;
+}
+
+/** A store's URL without its user, password and settings, for messages. */
+export function addressOf(url: string): string {
+  return url.replace(/\/\/.*@/s, '//').replace(/[?#].*/s, '');
+}
+
+/** Runs calls to a store's server, and repeats them through an outage. Each must be safe to repeat. */
+export class Remote {
+  private closed = false;
+
+  constructor(
+    readonly address: string,
+    private readonly isOutage: (error: unknown) => boolean,
+    private readonly options: RemoteOptions = {},
+  ) {}
+
+  async call<T>(work: () => Promise<T>, patienceMs = this.options.patienceMs ?? 15_000): Promise<T> {
+    const deadline = Date.now() + patienceMs;
+    for (let wait = 25; ; wait = Math.min(2 * wait, 500)) {
+      if (this.closed) throw new InvalidStateException('Graftwork is closed.');
+      try {
+        return await work();
+      } catch (cause) {
+        if (cause instanceof GraftworkError) throw cause;
+        const reason = messageOf(cause instanceof AggregateError ? cause.errors[0] : cause);
+        if (!this.isOutage(cause))
+          throw new DataSourceException(`The event store ${this.address} failed: ${reason}.`, { cause });
+        if (Date.now() + wait > deadline) {
+          const advice = 'A command under way may have been stored: repeat it under its idempotency key.';
+          throw new StoreUnavailable(
+            `The event store ${this.address} cannot be reached: ${reason}. ${advice}`,
+            { cause },
+          );
+        }
+        await pause(wait);
+      }
+    }
+  }
+
+  close(): void {
+    this.closed = true;
+  }
+}
