@@ -4,7 +4,13 @@ import type { Container } from 'inversify';
 import type { Observable } from 'rxjs';
 import { CommandBus, type Commands } from './commands/command-bus.js';
 import { containerOf, readSide, writeSide } from './composition/container.js';
-import { localSession, readOptions, type OpenOptions, type SessionOptions } from './composition/options.js';
+import {
+  localSession,
+  readOptions,
+  StoreOptions,
+  type OpenOptions,
+  type SessionOptions,
+} from './composition/options.js';
 import { apiService, coreServices } from './composition/services.js';
 import type { Session } from './domain/access/session.js';
 import type { RecordedEvent } from './domain/events.js';
@@ -27,7 +33,11 @@ import { QueryBus, type Queries } from './queries/query-bus.js';
 import { Aggregates } from './store/aggregates.js';
 import { EventLog } from './store/event-log.js';
 import { SnapshotFiles } from './store/snapshots.js';
-import { openSqliteStore } from './store/sqlite/store.js';
+import { requireComplete, restore, type Copied } from './store/maintenance/copying.js';
+import { openStore } from './store/open.js';
+import { maintenanceOf, type Maintenance } from './composition/maintenance.js';
+import { readShape } from './messages/shape.js';
+import { systemClock } from './platform/system-clock.js';
 
 export interface Projections {
   /** Builds every read model again from the log. Queries keep being answered meanwhile. */
@@ -54,6 +64,7 @@ export class Graftwork {
   readonly logManagers: ReadonlyMap<string, LogManager>;
   readonly web: WebService;
   readonly services: Services;
+  readonly maintenance: Maintenance;
   /** @internal */
   readonly container: Container;
   private readonly registry: ServiceRegistry;
@@ -90,6 +101,7 @@ export class Graftwork {
       settings.logManagers.map((source) => [source, new LogManager(this, source, logger)]),
     );
     this.web = new WebService(settings.http, logger, ['Graftwork']);
+    this.maintenance = maintenanceOf(container);
     this.services = this.registry = new ServiceRegistry(settings);
   }
 
@@ -97,8 +109,9 @@ export class Graftwork {
     const settings = readOptions(options);
     const { data, logger, logManagers, http, services } = settings;
     const views = resolve(data, 'views');
-    const store = await openSqliteStore(resolve(data, 'events.db'));
+    const store = await openStore(settings);
     try {
+      await requireComplete(store);
       const snapshots = new SnapshotFiles(join(views, 'snapshots'));
       const container = containerOf(
         writeSide({ ...settings, store, snapshots, newId: randomUUID }),
@@ -118,6 +131,12 @@ export class Graftwork {
       await store.close();
       throw error;
     }
+  }
+
+  /** Fills an empty store of any kind from a backup. If it breaks off, the store stays shut until it is run again. */
+  static async restore(file: string, into: StoreOptions): Promise<Copied> {
+    const location = readShape(StoreOptions, into, 'options');
+    return restore(file, () => openStore(location), systemClock);
   }
 
   /** A session for code in this process, which is trusted to say who acts. */

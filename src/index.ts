@@ -1,6 +1,7 @@
 // What is exported here is kept for good.
 export { Graftwork, type Projections } from './app.js';
-export type { OpenOptions, SessionOptions } from './composition/options.js';
+export type { Maintenance } from './composition/maintenance.js';
+export type { OpenOptions, SessionOptions, StoreOptions } from './composition/options.js';
 
 export * from './commands/catalogue.js';
 export * from './automation/catalogue.js';

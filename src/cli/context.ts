@@ -8,6 +8,7 @@ import { show } from './output.js';
 
 export interface GlobalOptions {
   data: string;
+  store?: string;
   agent?: string;
   logManagers?: string[];
   json?: boolean;
@@ -17,6 +18,11 @@ export function addGlobalOptions(program: Command): Command {
   return program
     .addOption(
       new Option('--data <dir>', 'the data folder').env('GRAFTWORK_DATA').default('./graftwork-data'),
+    )
+    .addOption(
+      new Option('--store <url>', 'a postgres:// or esdb:// store instead of the embedded one').env(
+        'GRAFTWORK_STORE',
+      ),
     )
     .addOption(
       new Option('--agent <name>', 'who acts, for the history (default: your login name)').env(
@@ -52,13 +58,17 @@ function loginName(): string {
   }
 }
 
-export function openOptions({ data, logManagers }: GlobalOptions): Pick<OpenOptions, 'data' | 'logManagers'> {
-  return { data, logManagers };
+export function openOptions({
+  data,
+  store,
+  logManagers,
+}: GlobalOptions): Pick<OpenOptions, 'data' | 'store' | 'logManagers'> {
+  return { data, store, logManagers };
 }
 
 /** A mistyped folder must not pass for an empty store. */
-export function requireStore({ data }: GlobalOptions): void {
-  if (existsSync(join(data, 'events.db'))) return;
+function requireStore({ data, store }: GlobalOptions): void {
+  if (store !== undefined || existsSync(join(data, 'events.db'))) return;
   throw new InvalidInputException(`There is no Graftwork data in ${data}. Give its folder with --data.`);
 }
 

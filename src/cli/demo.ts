@@ -107,10 +107,14 @@ async function mainJob(app: Graftwork, outline: Outline): Promise<void> {
 }
 
 /** Runs the main job on disk, in a temporary folder unless one is given. */
-export async function demo(file = exampleFile('admission.json'), folder?: string): Promise<void> {
+export async function demo(
+  file = exampleFile('admission.json'),
+  folder?: string,
+  store?: string,
+): Promise<void> {
   const outline = (await readJsonFile(file)) as Outline;
   const data = folder ?? (await mkdtemp(join(tmpdir(), 'graftwork-demo-')));
-  const app = await Graftwork.open({ data });
+  const app = await Graftwork.open({ data, store });
   try {
     await mainJob(app, outline);
   } finally {

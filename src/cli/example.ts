@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
-import type { Definition, Descriptor, Graftwork, Session } from '../index.js';
+import type { Definition, Descriptor, Graftwork, Outline, Session } from '../index.js';
+import { advance } from './autopilot.js';
 import { readJsonFile } from './files.js';
 
 interface Catalogue {
@@ -35,4 +36,25 @@ export async function releaseCatalogue(app: Graftwork, session: Session): Promis
   }
   await app.revisions.releaseBranch(session, branch);
   return catalogue;
+}
+
+/** The catalogue, a template, and instances at different points. */
+export async function loadExample(app: Graftwork): Promise<void> {
+  const session = app.localSession('example');
+  await releaseCatalogue(app, session);
+  const draft = await app.templates.create(
+    session,
+    (await readJsonFile(exampleFile('admission.json'))) as Outline,
+  );
+  await app.templates.release(session, draft.id);
+  for (const [index, moves] of [8, 5, 2, 1].entries()) {
+    const number = 1001 + index;
+    const { id } = await app.instances.start(session, draft.id, {
+      businessKey: `Case ${number}`,
+      data: { patient: `P-${number}` },
+    });
+    for (let move = 0; move < moves; move++)
+      await advance(app, session, await app.instances.get(session, id));
+    if (moves === 2) await app.instances.failStep(session, id, 'Lab', 'The sample was too small.');
+  }
 }

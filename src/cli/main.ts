@@ -37,12 +37,12 @@ program
   .command('demo')
   .description('run a process from release to rebuild, in a temporary folder unless --data is given')
   .argument('[outline]', 'an outline in JSON; by default, the hospital example')
-  .action((outline?: string) =>
-    demo(
-      outline,
-      program.getOptionValueSource('data') === 'cli' ? program.opts<GlobalOptions>().data : undefined,
-    ),
-  );
+  .action((outline?: string) => {
+    // The environment may name a store in real use, which a demo must not write to unasked.
+    const typed = (option: 'data' | 'store') =>
+      program.getOptionValueSource(option) === 'cli' ? program.opts<GlobalOptions>()[option] : undefined;
+    return demo(outline, typed('data'), typed('store'));
+  });
 for (const add of [addRepository, addProcesses, addBpmn, addMessages, addTokens, addOperations]) add(program);
 
 function report({ code, message, report: details }: GraftworkError): void {

@@ -1,8 +1,11 @@
 import { Option, type Command } from 'commander';
 import { ROLES } from '../domain/access/session.js';
-import { Graftwork } from '../index.js';
+import { isoTime } from '../domain/clock.js';
+import { Graftwork, type TokenInfo } from '../index.js';
 import { createLogger } from '../platform/logger.js';
+import { EventLog } from '../store/event-log.js';
 import { openOptions, wholeNumber, type GlobalOptions } from './context.js';
+import { loadExample } from './example.js';
 import { print } from './terminal.js';
 
 interface ServeOptions extends GlobalOptions {
@@ -10,14 +13,24 @@ interface ServeOptions extends GlobalOptions {
   host: string;
   baseUrl?: string;
   logLevel: string;
+  example?: boolean;
 }
 
-/** There is no default password: a store without any token gets one for an admin, which is shown once. */
-async function firstToken(app: Graftwork): Promise<string | undefined> {
+const DAY_MS = 24 * 60 * 60 * 1000;
+
+/**
+ * There is no default password. A store without a lasting token gets one for an admin, which is shown once.
+ * The example gets one for a day at each start, so that its link always signs in.
+ */
+async function adminToken(app: Graftwork, example?: boolean): Promise<string | undefined> {
   const session = app.localSession('graftwork');
-  if ((await app.access.listTokens(session)).length > 0) return undefined;
+  const isLasting = ({ label }: TokenInfo) => label !== 'example';
+  if (!example && (await app.access.listTokens(session)).some(isLasting)) return undefined;
   await app.access.saveAgent(session, { agent: 'admin', roles: [...ROLES] });
-  return (await app.access.issueToken(session, 'admin', { label: 'first start' })).token;
+  const terms = example
+    ? { label: 'example', expiresAt: isoTime(Date.now() + DAY_MS) }
+    : { label: 'first start' };
+  return (await app.access.issueToken(session, 'admin', terms)).token;
 }
 
 async function serve(options: ServeOptions): Promise<void> {
@@ -29,11 +42,12 @@ async function serve(options: ServeOptions): Promise<void> {
     logger: createLogger('graftwork', logLevel),
   });
   try {
-    const [url, token] = [app.web.getBaseURL().href, await firstToken(app)];
-    const lines = [
-      ...(token ? [`Admin token (shown only now): ${token}`] : []),
-      `Graftwork is listening on ${url}`,
-    ];
+    if (options.example && (await app.container.get(EventLog).readAll(0)).events.length === 0)
+      await loadExample(app);
+    const [url, token] = [app.web.getBaseURL().href, await adminToken(app, options.example)];
+    const lines = [`Graftwork is listening on ${url}`];
+    if (token)
+      lines.push(`Admin token (shown only now): ${token}`, `Sign in to the console: ${url}#token=${token}`);
     print(json ? JSON.stringify({ url, token }) : lines.join('\n'));
     await stopped;
   } finally {
@@ -46,6 +60,7 @@ export function addServe(program: Command): void {
   const command = program
     .command('serve')
     .description('run the server until SIGTERM or SIGINT')
+    .option('--example', 'load the example into an empty store, and print a link that signs in')
     .addOption(
       new Option('--port <n>', 'the port; 0 picks a free one')
         .env('GRAFTWORK_PORT')

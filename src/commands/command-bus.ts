@@ -14,7 +14,7 @@ import { name, optional } from '../messages/rules.js';
 import { Is, readShape, type Shape } from '../messages/shape.js';
 import { Aggregates } from '../store/aggregates.js';
 import { Blobs } from '../store/blobs.js';
-import { sha256 } from '../store/hash.js';
+import { sha256, uuidFrom } from '../store/hash.js';
 import { CLOCK, LIMITS, NEW_ID } from '../store/tokens.js';
 import type { AnyCommand, CommandContext } from './command.js';
 
@@ -56,9 +56,8 @@ function payloadHash(command: string, fields: object, streamed: unknown): string
   return sha256(canonical([command, Object.fromEntries(parts)]));
 }
 
-/** A UUID of version 8, the one for custom schemes. */
 function derivedId(agent: string, key: string): string {
-  return sha256(canonical([agent, key])).replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');
+  return uuidFrom(canonical([agent, key]));
 }
 
 @injectable()

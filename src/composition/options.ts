@@ -42,9 +42,14 @@ class HttpOptions implements HttpSettings {
   @Is(optional(flag)) embedded?: boolean;
 }
 
-export class OpenOptions {
+export class StoreOptions {
   /** The folder for the embedded event store and the views. It is made if it is missing. */
   @Is(string(4096, { test: /\S/, complaint: 'must name a folder' })) data!: string;
+  /** A postgres:// or esdb:// URL. By default, the events are in `<data>/events.db`. */
+  @Is(optional(string(4096))) store?: string;
+}
+
+export class OpenOptions extends StoreOptions {
   @Is(optional(nested(() => limitsShape))) limits?: Partial<Limits>;
   /** For tests: see `FakeClock` in `graftwork/testing`. */
   @Is(optional(withMethods('now', 'after'))) clock?: Clock;

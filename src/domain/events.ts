@@ -1,7 +1,7 @@
 import type { AccessEvent } from './access/access.js';
 import type { Role } from './access/session.js';
 import type { Recorded } from './aggregate.js';
-import { DataSourceException } from './errors.js';
+import { DataSourceException, present } from './errors.js';
 import { own } from './json.js';
 import type { LogEvent } from './logs/log.js';
 import type { InstanceEvent } from './process/instance.js';
@@ -22,6 +22,8 @@ export type RecordedEvent = Recorded<GraftworkEvent>;
 interface EventFormat {
   /** The schema version that is written. */
   version: number;
+  /** For each older version, how its data becomes that of the next. */
+  upgrades?: Record<number, (data: unknown) => unknown>;
   /** The role that a subscriber needs to see it. */
   role: Role;
 }
@@ -83,4 +85,11 @@ export function requireReadable(event: { type: string; version: number; stream: 
   throw new DataSourceException(
     `Stream "${event.stream}" holds an event of ${found}. Open this store with the newer Graftwork that wrote it.`,
   );
+}
+
+/** The data of an event in today's version. Stored events are never rewritten. */
+export function upgraded({ version, upgrades }: EventFormat, storedVersion: number, data: unknown): unknown {
+  for (let from = storedVersion; from < version; from++)
+    data = present(upgrades?.[from], `the upgrade from version ${from}`)(data);
+  return data;
 }

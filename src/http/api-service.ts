@@ -1,8 +1,9 @@
 import { InjectedService } from '../platform/injected-service.js';
 import type { WebService } from '../platform/web/web-service.js';
 import type { Backend } from './backend.js';
+import { deployConsole } from './console.js';
 
-/** Deploys Graftwork's own routes as web apps. */
+/** Deploys Graftwork's own routes, and the console, as web apps. */
 export class ApiService extends InjectedService {
   private readonly closing = new AbortController();
 
@@ -19,6 +20,7 @@ export class ApiService extends InjectedService {
     // Fastify is loaded only by those who serve.
     const { createApi } = await import('./api.js');
     const api = await createApi({ ...this.backend, closing: this.closing.signal });
+    await deployConsole(web);
     for (const context of ['api', 'health', 'metrics']) {
       await web.deploy(context, {
         name: context,

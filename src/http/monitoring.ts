@@ -1,3 +1,4 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { Gauge, Histogram, Registry } from 'prom-client';
 import { requireRole } from '../domain/access/session.js';
@@ -12,10 +13,14 @@ declare module 'fastify' {
 
 export function healthRoute(server: FastifyInstance, { log }: Backend): void {
   server.get('/health', async (_, reply) => {
-    const isUp = await log.head().then(
-      () => true,
-      () => false,
-    );
+    // A store in an outage is tried for longer than a probe will wait.
+    const isUp = await Promise.race([
+      log.head().then(
+        () => true,
+        () => false,
+      ),
+      pause(2000, false, { ref: false }),
+    ]);
     return reply.code(isUp ? 200 : 503).send({ status: isUp ? 'ok' : 'unavailable' });
   });
 }

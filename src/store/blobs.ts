@@ -18,6 +18,14 @@ import { CLOCK, STORE } from './tokens.js';
 /** Part of the stored format. It leaves room within EventStoreDB's 1 MiB per append. */
 const CHUNK_BYTES = 512 * 1024;
 
+/** Collection takes an older upload for one that crashed. */
+export const LONGEST_UPLOAD_MS = 12 * 60 * 60 * 1000;
+
+/** An upload's ID begins with the time of its start. */
+export function startOf(upload: string): number {
+  return parseInt(upload, 10);
+}
+
 export type ByteSource = Uint8Array | AsyncIterable<Uint8Array>;
 
 class DamagedContent extends DataSourceException {}
@@ -66,7 +74,7 @@ export class Blobs {
 
   async put(source: ByteSource, maxBytes = Infinity): Promise<Content> {
     const { blobs } = this.store;
-    const upload = randomUUID();
+    const upload = `${this.clock.now()}-${randomUUID()}`;
     const hash = createHash('sha256');
     let size = 0;
     const stream = source instanceof Uint8Array ? undefined : detached(source);
@@ -77,6 +85,8 @@ export class Blobs {
         await blobs.writeChunk(upload, size / CHUNK_BYTES, chunk);
         size += chunk.length;
       }
+      if (this.clock.now() - startOf(upload) > LONGEST_UPLOAD_MS)
+        throw new LimitExceededException('An upload may take 12 hours.');
     } catch (error) {
       // Chunks that cannot be removed stay invisible; the caller needs the first error.
       await blobs.discard(upload).catch(() => undefined);

@@ -3,7 +3,14 @@ import { inject, injectable } from 'inversify';
 import { merge, share, Subject, type Observable } from 'rxjs';
 import type { EventMetadata } from '../domain/aggregate.js';
 import { DataSourceException, present } from '../domain/errors.js';
-import { EVENT_FORMATS, requireReadable, type GraftworkEvent, type RecordedEvent } from '../domain/events.js';
+import {
+  EVENT_FORMATS,
+  requireReadable,
+  upgraded,
+  type EventType,
+  type GraftworkEvent,
+  type RecordedEvent,
+} from '../domain/events.js';
 import type { Store, StoredEvent } from './ports.js';
 import { STORE } from './tokens.js';
 
@@ -21,7 +28,7 @@ export function decode(stored: StoredEvent): RecordedEvent {
   requireReadable(stored);
   const { id, type, stream, streamVersion, position } = stored;
   try {
-    const data: unknown = JSON.parse(stored.data);
+    const data = upgraded(EVENT_FORMATS[type as EventType], stored.version, JSON.parse(stored.data));
     const metadata: unknown = JSON.parse(stored.metadata);
     return { id, type, stream, streamVersion, position, data, metadata } as RecordedEvent;
   } catch (cause) {

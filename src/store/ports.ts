@@ -37,7 +37,7 @@ export interface EventStore {
   readStream(stream: string, afterVersion: number, limit: number): Promise<StoredEvent[]>;
   /** Up to `limit` events past a position. No event ever appears before one that was already read. */
   readAll(afterPosition: number, limit: number): Promise<LogPage>;
-  /** A position at or past every acknowledged event; 0 in an empty store. */
+  /** A position at or past every acknowledged event. */
   head(): Promise<number>;
   /** Emits when another process may have appended. It neither fails nor completes. */
   readonly changes: Observable<unknown>;

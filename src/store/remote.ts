@@ -4,6 +4,9 @@ import { DataSourceException, GraftworkError, InvalidStateException, messageOf }
 /** A store's server could not be reached. It may come back. */
 export class StoreUnavailable extends DataSourceException {}
 
+/** At the start, a wrong address is likelier than an outage. */
+export const OPENING_PATIENCE_MS = 2000;
+
 export interface RemoteOptions {
   /** How long to keep trying through an outage. */
   patienceMs?: number;
@@ -27,7 +30,7 @@ export class Remote {
   async call<T>(work: () => Promise<T>, patienceMs = this.options.patienceMs ?? 15_000): Promise<T> {
     const deadline = Date.now() + patienceMs;
     for (let wait = 25; ; wait = Math.min(2 * wait, 500)) {
-      if (this.closed) throw new InvalidStateException('Graftwork is closed.');
+      this.requireOpen();
       try {
         return await work();
       } catch (cause) {
@@ -45,6 +48,10 @@ export class Remote {
         await pause(wait);
       }
     }
+  }
+
+  requireOpen(): void {
+    if (this.closed) throw new InvalidStateException('Graftwork is closed.');
   }
 
   close(): void {

@@ -11,7 +11,7 @@ export interface Box {
 
 export type Point = [x: number, y: number];
 
-const [GAP, ROW_GAP, MARGIN] = [40, 30, 60];
+const [GAP, ROW_GAP, MARGIN] = [40, 44, 60];
 /** Room for a label on the way out of a decision, and for a name above a gateway. */
 const [LABEL_GAP, NAME_HEIGHT] = [50, 30];
 
@@ -144,19 +144,21 @@ export class Layout {
     });
   }
 
-  /** Sync edges join different rows, and run along the free band beside the lower one. */
+  /** Sync edges join different rows. They keep to the gaps beside their nodes, and to the band above the lower one. */
   private routeSync(edge: GraphEdge): void {
     const [from, to] = [this.boxes.get(edge.from), this.boxes.get(edge.to)];
     if (!from || !to) return;
-    const isDown = from.y < to.y;
-    const at = (box: Box, share: number) => box.x + box.width * (box.width > 50 ? share : 0.5);
-    const [x1, x2] = [at(from, 0.7), at(to, 0.3)];
-    const band = isDown ? to.y - 18 : from.y - 10;
+    const band = from.y < to.y ? to.y - 26 : from.y - 16;
+    // A step is met off its middle, which the control flow takes.
+    const level = ({ y, width, height }: Box) => y + height * (width <= 50 ? 0.5 : y > band ? 0.25 : 0.75);
+    const [leave, arrive] = [from.x + from.width + GAP / 4, to.x - GAP / 2];
     this.routes.set(edge, [
-      [x1, isDown ? from.y + from.height : from.y],
-      [x1, band],
-      [x2, band],
-      [x2, isDown ? to.y : to.y + to.height],
+      [from.x + from.width, level(from)],
+      [leave, level(from)],
+      [leave, band],
+      [arrive, band],
+      [arrive, level(to)],
+      [to.x, level(to)],
     ]);
   }
 }

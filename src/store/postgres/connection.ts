@@ -1,0 +1,68 @@
+import pg from 'pg';
+import { InvalidInputException } from '../../domain/errors.js';
+import { addressOf, Remote, type RemoteOptions } from '../remote.js';
+
+/** Lost connections, a server that is stopping or starting, and failures of the network, which have no SQLSTATE. */
+function isOutage(error: unknown): boolean {
+  return !(error instanceof pg.DatabaseError) || /^(08|57P0|25P03|53300|40)/.test(error.code ?? '');
+}
+
+const INT8 = 20;
+
+export type Run = <Row extends object>(sql: string, ...values: unknown[]) => Promise<Row[]>;
+
+function runOn(client: pg.Pool | pg.PoolClient): Run {
+  return async <Row extends object>(sql: string, ...values: unknown[]) =>
+    (await client.query<Row>(sql, values)).rows;
+}
+
+/** A pool whose calls are repeated through an outage. */
+export class Connection {
+  private readonly pool: pg.Pool;
+  readonly remote: Remote;
+  private closing?: Promise<void>;
+
+  constructor(url: string, options?: RemoteOptions) {
+    if (!URL.canParse(url.replace('@/', '@localhost/')))
+      throw new InvalidInputException('The store is no valid PostgreSQL URL.');
+    this.remote = new Remote(addressOf(url), isOutage, options);
+    const types = new pg.TypeOverrides();
+    types.setTypeParser(INT8, Number);
+    const timeouts = { connectionTimeoutMillis: 5000, query_timeout: 30_000 };
+    this.pool = new pg.Pool({
+      connectionString: url,
+      types,
+      keepAlive: true,
+      allowExitOnIdle: true,
+      ...timeouts,
+    });
+    // A connection that breaks fails its own query; unheard, its error event would stop the process.
+    this.pool.on('error', () => undefined).on('connect', (client) => client.on('error', () => undefined));
+  }
+
+  readonly query: Run = (sql, ...values) => this.remote.call(() => runOn(this.pool)(sql, ...values));
+
+  /** `first` runs in the same round trip as BEGIN. `work` is repeated if the answer to its commit is lost. */
+  transaction<T>(first: string, work: (run: Run) => Promise<T>, patienceMs?: number): Promise<T> {
+    return this.remote.call(async () => {
+      const client = await this.pool.connect();
+      try {
+        // A node that stalls must not hold its locks for long, and no setting may acknowledge before the disk has it.
+        await client.query(`BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '10s';
+          SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'; ${first}`);
+        const result = await work(runOn(client));
+        await client.query('COMMIT');
+        client.release();
+        return result;
+      } catch (error) {
+        client.release(true);
+        throw error;
+      }
+    }, patienceMs);
+  }
+
+  close(): Promise<void> {
+    this.remote.close();
+    return (this.closing ??= this.pool.end());
+  }
+}

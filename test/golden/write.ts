@@ -1,0 +1,122 @@
+// Writes the golden log of the current format version. The files of a released version are never written again.
+import { existsSync, writeFileSync } from 'node:fs';
+import * as g from '../../src/index.js';
+import { FORMAT_VERSION } from '../../src/store/format.js';
+import { FakeClock } from '../../src/testing/index.js';
+import { cleanUp, openApp } from '../support/app.js';
+import { GOLDEN_LOG, goldenViews } from '../support/golden.js';
+import { between, choice, loop, outline, parallel, releasedTemplate, steps } from '../support/outlines.js';
+import {
+  activity,
+  branchWith,
+  bytes,
+  component,
+  id,
+  operation,
+  png,
+  release,
+} from '../support/repository.js';
+
+const name = `test/golden/format-${FORMAT_VERSION}`;
+if (existsSync(`${name}.db`)) throw new Error(`${name}.db exists.`);
+const { app } = await openApp({ clock: new FakeClock(), ...GOLDEN_LOG });
+const s = app.localSession('ada', { position: 'Ward 3' });
+const { revisions, templates, instances, workers, access } = app;
+
+const lab = component({
+  ...{
+    icon: id(6),
+    resources: [id(5)],
+    entries: { tubes: { type: 'integer', min: 1 } },
+    values: { tubes: { value: 2, fixed: true } },
+  },
+  parameters: [{ name: 'cells', direction: 'out', type: 'integer' }],
+});
+await release(
+  app,
+  s,
+  { id: id(5), name: 'Form', content: bytes('Größe') },
+  { id: id(6), name: 'Flask', images: [png(2)] },
+  lab,
+  operation(),
+  activity(),
+);
+const open = await branchWith(app, s, operation({ group: 'lab' }), {
+  id: id(7),
+  name: 'Spare',
+  content: bytes('spare'),
+});
+await app.resources.revertDevelopmentResource(s, id(7), open);
+await release(app, s, operation({ description: 'theirs' }), {
+  id: id(8),
+  name: 'Old',
+  content: bytes('old'),
+});
+await revisions.mergeBranch(s, open);
+await revisions.removeBranch(s, await branchWith(app, s));
+await app.resources.outdateResource(s, id(8));
+await app.commands.dispatch(s, new g.OutdateEntity({ type: 'resource', id: id(8) }), {
+  idempotencyKey: 'again',
+});
+
+const flow = [
+  { ...loop('Again?', [{ step: 'Count', activity: id(3) }], steps('Rest')), repeatIf: 'cells < 5' },
+  parallel(steps('A'), [choice('Which?', { left: steps('B'), right: [] })]),
+  ...steps('Z'),
+];
+const data = [
+  { name: 'patient', type: 'string', input: true },
+  { name: 'cells', type: 'integer' },
+];
+const { id: template } = await releasedTemplate(
+  app,
+  s,
+  outline(flow, { data, sync: [{ from: 'B', to: 'A' }] }),
+);
+const start = async (businessKey) =>
+  (await instances.start(s, template, { businessKey, data: { patient: 'Kim' } })).id;
+const claim = async () => (await workers.claim(s, 'Lab', { backoffMs: 0 }))[0];
+const running = await start('running');
+await workers.fail(s, await claim(), 'jammed');
+const job = await claim();
+await workers.extend(s, job);
+await workers.complete(s, job, { cells: 1 });
+for (const verb of [
+  'startStep',
+  'suspendStep',
+  'resumeStep',
+  'failStep',
+  'retryStep',
+  'startStep',
+  'resetStep',
+  'completeStep',
+]) {
+  await instances[verb](s, running, 'Rest');
+}
+await workers.complete(s, await claim(), { cells: 9 });
+await instances.decide(s, running, 'Which?', 'right');
+await instances.change(s, running, [between(['A'], ['Z'], 'Own'), between(['A'], ['Z'], 'Adopted')], {
+  reason: 'why',
+});
+await instances.change(s, running, [{ type: 'DeleteStep', node: 'Z' }]);
+await instances.undoChange(s, running);
+await instances.suspend(s, running);
+await instances.resume(s, running);
+await instances.abort(s, await start('aborted'), { reason: 'mistake' });
+await templates.change(s, template, [{ type: 'InsertSerial', from: 'Z', to: 2, step: { step: 'Adopted' } }]);
+await templates.release(s, template);
+await instances.migrate(s, template, { toVersion: 2 });
+await templates.draftVersion(s, template, outline([]));
+await templates.discardDraft(s, template);
+
+const notes = { name: 'notes', columns: [{ name: 'text', type: 'string' }] };
+await (await app.logs.createLog(s, notes)).write(s, { text: 'noted' });
+await app.logManagers.get('audit').createLog(s, notes);
+for (const agent of ['bob', 'eve']) await access.saveAgent(s, { agent, roles: ['reader'], groups: ['lab'] });
+await access.revokeToken(s, (await access.issueToken(s, 'bob')).id);
+await access.issueToken(s, 'bob', { expiresAt: '2026-02-01' });
+await access.removeAgent(s, 'eve');
+
+writeFileSync(`${name}.json`, `${JSON.stringify(await goldenViews(app), null, 1)}\n`);
+await app.maintenance.backup(`${name}.db`);
+await cleanUp();

@@ -1,0 +1,193 @@
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { expect } from 'chai';
+import pg from 'pg';
+import { firstValueFrom, take, toArray } from 'rxjs';
+import { openPostgresStore } from '../../src/store/postgres/store.js';
+import { event, storeContract, wholeLog } from '../store/contract.js';
+import { onCleanup, openApp, tempFolder } from '../support/app.js';
+import { cliOn, served } from '../support/cli.js';
+import { failure } from '../support/failure.js';
+import { clientFor } from '../support/http.js';
+import { between, outline, steps } from '../support/outlines.js';
+import { activity, component, id, operation } from '../support/repository.js';
+import { sql } from './postgres.js';
+import { withPostgres } from './requirements.js';
+
+async function opened(url, options) {
+  const store = await openPostgresStore(url, options);
+  onCleanup(() => store.close());
+  return store;
+}
+
+describe('PostgreSQL', () => {
+  const cluster = withPostgres();
+
+  describe('as a store', () => {
+    storeContract(async () => {
+      const url = await cluster.newUrl();
+      return () => openPostgresStore(url);
+    });
+  });
+
+  it('lands an append once whose answer was lost', async () => {
+    const url = await cluster.newUrl();
+    let [isArmed, cuts] = [false, 0];
+    const proxy = createServer((client) => {
+      const server = connect(cluster.port, '127.0.0.1');
+      for (const socket of [client, server])
+        socket.on('error', () => {}).on('close', () => [client, server].forEach((each) => each.destroy()));
+      client.pipe(server);
+      server.on('data', (answer) => {
+        if (!isArmed || !answer.includes('COMMIT')) return client.write(answer);
+        [isArmed, cuts] = [false, cuts + 1];
+        client.destroy();
+      });
+    }).listen(0, '127.0.0.1');
+    onCleanup(() => proxy.close());
+    await once(proxy, 'listening');
+    const store = await opened(url.replace(cluster.port, proxy.address().port));
+    isArmed = true;
+    expect([
+      await store.events.append('a', 0, [event()]),
+      cuts,
+      (await wholeLog(store)).length,
+    ]).to.deep.equal([[1], 1, 1]);
+  });
+
+  it('lets no append overtake a transaction that commits late', async () => {
+    const url = await cluster.newUrl();
+    const [slow, quick, gate] = [await opened(url), await opened(url), new pg.Client(url)];
+    await sql(
+      url,
+      `CREATE FUNCTION stall() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_advisory_xact_lock(7); RETURN NULL; END';
+      CREATE TRIGGER stall AFTER INSERT ON graftwork_events FOR EACH ROW WHEN (NEW.stream = 'slow') EXECUTE FUNCTION stall()`,
+    );
+    await gate.connect();
+    await gate.query('SELECT pg_advisory_lock(7)');
+    const untilWaiting = async (count) => {
+      while (
+        (await gate.query('SELECT FROM pg_locks WHERE NOT granted')).rowCount < count &&
+        (await quick.events.head()) === 0
+      );
+    };
+    const late = slow.events.append('slow', 0, [event()]);
+    await untilWaiting(1);
+    const early = quick.events.append('quick', 0, [event()]);
+    await untilWaiting(2);
+    expect(await wholeLog(quick)).to.deep.equal([]);
+    await gate.end();
+    expect(await Promise.all([late, early])).to.deep.equal([[1], [2]]);
+  });
+
+  it('refuses a newer format or a missing database, and never shows the password', async () => {
+    const url = (await cluster.newUrl()).replace('graftwork@', 'graftwork:secret@');
+    await opened(url);
+    await sql(url, 'UPDATE graftwork_format SET version = 2');
+    for (const [where, message] of [
+      [url, /format version 2/],
+      [`${url}x`, /does not exist/],
+    ]) {
+      expect((await failure(opened(where), 'DATA_SOURCE', message)).message).not.to.contain('secret');
+    }
+  });
+
+  it('fails clearly in a long outage, and goes on afterwards, subscriptions included', async () => {
+    const url = await cluster.newUrl();
+    const [{ app, s }, store] = [await openApp({ store: url }), await opened(url, { patienceMs: 100 })];
+    const seen = firstValueFrom(app.events(s).pipe(take(2), toArray()));
+    await app.revisions.createBranch(s);
+    await cluster.crash();
+    await failure(store.events.head(), 'DATA_SOURCE', /cannot be reached/).finally(cluster.start);
+    await app.revisions.createBranch(s);
+    expect([(await seen).length, await store.events.head()]).to.deep.equal([2, 2]);
+  });
+
+  describe('under two server processes', () => {
+    async function twoNodes() {
+      const [url, folders] = [await cluster.newUrl(), [tempFolder(), tempFolder()]];
+      const first = await served('--store', url, '--data', folders[0]);
+      const nodes = [first, await served('--store', url, '--data', folders[1])].map((node) => ({
+        ...clientFor(node.url, first.token),
+        url: node.url,
+      }));
+      const { branch } = await nodes[0].dispatch('CreateBranch');
+      for (const definition of [component(), operation(), activity()])
+        await nodes[1].dispatch('StoreDefinition', { definition, branch });
+      await nodes[0].dispatch('ReleaseBranch', { branch });
+      const { id: template } = await nodes[0].dispatch('CreateTemplate', {
+        outline: outline([{ step: 'A', activity: id(3) }, ...steps('B')]),
+      });
+      await nodes[1].dispatch('ReleaseTemplate', { template });
+      const expectAgreement = async () => {
+        const views = (node) =>
+          Promise.all(
+            ['GetRevisions', 'GetAllBranches', 'ListInstances', 'GetWorklist'].map((name) => node.ask(name)),
+          );
+        expect(await views(nodes[0])).to.deep.equal(await views(nodes[1]));
+        for (const data of folders)
+          expect((await cliOn('--store', url, '--data', data)('verify')).ok).to.equal(true);
+      };
+      return { nodes, template, expectAgreement };
+    }
+
+    it('has one winner in a race to release, to claim and to change', async () => {
+      const { nodes, template, expectAgreement } = await twoNodes();
+      const race = async (act) =>
+        (await Promise.allSettled(nodes.map(act))).map(({ reason }) => reason?.code ?? 'won');
+      for (let round = 0; round < 10; round++) {
+        const branches = await Promise.all(nodes.map((node) => node.dispatch('CreateBranch')));
+        expect(
+          await race((node, n) => node.dispatch('ReleaseBranch', { branch: branches[n].branch })),
+        ).to.have.members(['won', 'REVISION_CONFLICT']);
+        const { id: instance } = await nodes[round % 2].dispatch('StartInstance', { template });
+        expect(
+          (
+            await Promise.all(
+              nodes.map((node) => node.dispatch('ClaimSteps', { component: 'Lab', leaseMs: 600_000 })),
+            )
+          ).flat(),
+        ).to.have.length(1);
+        const changes = [between(['A'], ['B']), { type: 'DeleteStep', node: 'B' }];
+        expect(await race((node) => node.dispatch('ChangeInstance', { instance, changes }))).to.have.members([
+          'won',
+          'CHANGE_REFUSED',
+        ]);
+      }
+      await expectAgreement();
+    });
+
+    it("shows one node's command on the other, and revokes a token on both", async () => {
+      const { nodes } = await twoNodes();
+      const { token, id: tokenId } = await nodes[0].dispatch('IssueToken', { agent: 'admin' });
+      const position = (await nodes[0].post('commands/CreateBranch')).headers.get('Graftwork-Position');
+      const elsewhere = () =>
+        clientFor(nodes[1].url, token).ask('GetAllBranches', {}, { 'Graftwork-After': position });
+      expect(await elsewhere()).to.have.length(1);
+      await nodes[0].dispatch('RevokeToken', { id: tokenId });
+      await failure(elsewhere(), 'ACCESS_DENIED');
+    });
+
+    it('loses and doubles nothing when it crashes and restarts under load', async () => {
+      const { nodes, template, expectAgreement } = await twoNodes();
+      const acknowledged = [];
+      let [sent, goal, disturbance] = [0, Infinity, undefined];
+      const load = async (node) => {
+        while (acknowledged.length < goal && sent < 900) {
+          const businessKey = `case ${sent++}`;
+          await node.dispatch('StartInstance', { template, businessKey });
+          if (acknowledged.push(businessKey) === 50)
+            disturbance = cluster
+              .crash()
+              .then(cluster.start)
+              .then(() => (goal = acknowledged.length + 50));
+        }
+      };
+      await Promise.all([...nodes, ...nodes, ...nodes].map(load)).finally(() => disturbance);
+      expect(
+        (await nodes[1].ask('ListInstances', { limit: 1000 })).items.map(({ businessKey }) => businessKey),
+      ).to.have.members(acknowledged);
+      await expectAgreement();
+    });
+  });
+});
