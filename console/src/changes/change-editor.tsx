@@ -1,0 +1,194 @@
+import { keepPreviousData, skipToken, useQuery } from '@tanstack/react-query';
+import { useMemo, useState, type ReactNode } from 'react';
+import type { DataElement, Graph } from '../../../src/index.js';
+import { useAction } from '../api/hooks.js';
+import { Diagram, type Mark } from '../diagram/diagram.js';
+import { titlesIn } from '../diagram/titles.js';
+import { Field } from '../parts/forms.js';
+import { Card } from '../parts/layout.js';
+import { Failure, Report } from '../parts/status.js';
+import { begin, changeOf, marksOf, withPick, type Draft } from './draft-change.js';
+import { StepForm } from './step-form.js';
+import type { Subject } from './subject.js';
+
+const TOOLS = { insert: 'Insert a step', delete: 'Delete a step', move: 'Move a step' } as const;
+
+function hintFor({ tool, picking, node }: Draft): string {
+  if (tool === 'insert')
+    return picking === 'preds'
+      ? 'Click the steps that must come before the new one.'
+      : 'Click the steps that must wait for the new one.';
+  return node === undefined || tool === 'delete'
+    ? `Click the step to ${tool}.`
+    : 'Click the node that it should follow.';
+}
+
+interface PanelProps {
+  draft: Draft;
+  graph: Graph;
+  update: (part: Partial<Draft>) => void;
+}
+
+function NodeSets({ draft, graph, update }: PanelProps) {
+  const title = titlesIn(graph);
+  const sets = [
+    ['preds', '1. Steps before', 'the start'],
+    ['succs', '2. Steps after', 'the end'],
+  ] as const;
+  return (
+    <div className="row">
+      {sets.map(([picking, label, none]) => (
+        <button
+          key={picking}
+          className="choice"
+          aria-pressed={draft.picking === picking}
+          onClick={() => update({ picking })}
+        >
+          <strong>{label}</strong>{' '}
+          {draft[picking].map(title).join(', ') || <span className="muted">only {none}</span>}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+function MoveTarget({ draft, graph, update }: PanelProps) {
+  const title = titlesIn(graph);
+  const edges = graph.edges.filter(
+    ({ type, from, to }) => type !== 'sync' && from !== draft.node && to !== draft.node,
+  );
+  const chosen = edges.findIndex(
+    ({ from, to, label }) => from === draft.edge?.from && to === draft.edge.to && label === draft.edge.label,
+  );
+  return (
+    <Field label="New place">
+      <select value={chosen} onChange={(event) => update({ edge: edges[Number(event.target.value)] })}>
+        <option value={-1} />
+        {edges.map(({ from, to, label }, index) => (
+          <option key={index} value={index}>
+            {`Between ${title(from)} and ${title(to)}${label ? ` (${label})` : ''}`}
+          </option>
+        ))}
+      </select>
+    </Field>
+  );
+}
+
+interface EditorProps {
+  /** Without it, the diagram is only shown. */
+  subject?: Subject;
+  graph: Graph;
+  elements: DataElement[];
+  /** Further tools, and what goes below the diagram, while no change is being made. */
+  tools?: ReactNode;
+  children?: ReactNode;
+  onApplied?: () => void;
+}
+
+/** A diagram with the tools to change it. Each click brings the server's verdict, and a preview if there can be one. */
+export function ChangeEditor({ subject, graph, elements, tools, children, onApplied }: EditorProps) {
+  const [begun, setDraft] = useState<Draft>();
+  const [reason, setReason] = useState('');
+  const action = useAction();
+  const draft = subject && begun;
+  const change = draft && changeOf(draft);
+  const preds =
+    draft?.tool === 'insert' && (draft.preds.length > 0 || draft.picking === 'succs')
+      ? draft.preds
+      : undefined;
+  const { data: possible } = useQuery({
+    queryKey: ['successors', subject?.id, preds],
+    queryFn: subject && preds ? () => subject.successors(preds) : skipToken,
+  });
+  const verdict = useQuery({
+    queryKey: ['preview', subject?.id, change],
+    queryFn: subject && change ? () => subject.preview([change]) : skipToken,
+    placeholderData: change && keepPreviousData,
+  });
+  const preview = change && verdict.data;
+  const marks = useMemo(
+    () => draft && marksOf(draft, graph, possible, preview),
+    [draft, graph, possible, preview],
+  );
+  const added = useMemo(
+    () => new Map(preview?.nodes?.map((id): [number, Mark] => [id, { kind: 'new', word: 'new' }])),
+    [preview],
+  );
+  const update = (part: Partial<Draft>) => setDraft((old) => old && { ...old, ...part });
+  const switchTo = (tool?: Draft['tool']) => {
+    setDraft(tool && begin(tool));
+    setReason('');
+    action.reset();
+  };
+  const isReady =
+    preview?.report.ok && !verdict.isPlaceholderData && (draft?.tool !== 'insert' || draft.step);
+  const apply = async () => {
+    if (change) await subject.apply([change], reason || undefined);
+    setDraft(undefined);
+    onApplied?.();
+  };
+  const toolButtons = (Object.keys(TOOLS) as Draft['tool'][]).map((tool) => (
+    <button key={tool} className={tool === 'insert' ? 'primary' : undefined} onClick={() => switchTo(tool)}>
+      {TOOLS[tool]}
+    </button>
+  ));
+
+  return (
+    <Card
+      title={draft ? TOOLS[draft.tool] : 'Process'}
+      tools={
+        draft ? (
+          <span className="hint" role="status">
+            {hintFor(draft)}
+          </span>
+        ) : (
+          <>
+            {subject && toolButtons}
+            {tools}
+          </>
+        )
+      }
+    >
+      <Diagram
+        graph={graph}
+        label="Diagram"
+        marks={marks}
+        onPick={draft && ((id) => setDraft(withPick(draft, id, graph)))}
+      />
+      {!draft ? (
+        children
+      ) : (
+        <div className="stack">
+          {draft.tool === 'insert' && <NodeSets {...{ draft, graph, update }} />}
+          {draft.tool === 'insert' && <StepForm elements={elements} onChange={(step) => update({ step })} />}
+          {draft.tool === 'move' && draft.node !== undefined && <MoveTarget {...{ draft, graph, update }} />}
+          {preview && (
+            <Report
+              report={preview.report}
+              fine="This change is safe: no deadlock, no missing data, and nothing against what has happened."
+            />
+          )}
+          {preview?.graph && <Diagram graph={preview.graph} label="Preview" marks={added} />}
+          <Failure error={action.error ?? verdict.error} />
+          <div className="row end">
+            <input
+              className="grow"
+              aria-label="Reason"
+              placeholder="Reason, for the history"
+              value={reason}
+              onChange={(event) => setReason(event.target.value)}
+            />
+            <button onClick={() => switchTo()}>Cancel</button>
+            <button
+              className="primary"
+              disabled={!isReady || action.isPending}
+              onClick={() => action.run(apply)}
+            >
+              Apply
+            </button>
+          </div>
+        </div>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,163 @@
+import type Canvas from 'diagram-js/lib/core/Canvas';
+import type ElementRegistry from 'diagram-js/lib/core/ElementRegistry';
+import type Overlays from 'diagram-js/lib/features/overlays/Overlays';
+import Viewer from 'bpmn-js/lib/Viewer';
+import MoveCanvas from 'diagram-js/lib/navigation/movecanvas';
+import 'bpmn-js/dist/assets/diagram-js.css';
+import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
+import { elementId, writeBpmn } from '../../../src/formats/bpmn/export.js';
+import type { Graph, GraphNode } from '../../../src/index.js';
+import { Failure, lookOf } from '../parts/status.js';
+import { titleOf } from './titles.js';
+
+/** A highlight on a node, with the word that says the same without colour. */
+export interface Mark {
+  kind: 'chosen' | 'possible' | 'refused' | 'new';
+  word: string;
+}
+
+interface DiagramProps {
+  graph: Graph;
+  label: string;
+  marks?: Map<number, Mark>;
+  onPick?: (node: number) => void;
+}
+
+function chip(text: string, className: string): HTMLElement {
+  return Object.assign(document.createElement('span'), {
+    className: `badge ${className}`,
+    textContent: text,
+  });
+}
+
+function decorate(viewer: Viewer, node: GraphNode, mark: Mark | undefined, isPickable: boolean): void {
+  const id = elementId(node);
+  const shape = viewer.get<ElementRegistry>('elementRegistry').getGraphics(id) as SVGElement | undefined;
+  if (!shape) return;
+  const { sign, label, tone } = lookOf(node.state ?? 'NOT_ACTIVATED');
+  Object.assign(shape.dataset, { node: node.id, tone, state: node.state ?? '', mark: mark?.kind ?? '' });
+  shape.setAttribute('role', isPickable ? 'button' : 'img');
+  shape.setAttribute(
+    'aria-label',
+    [titleOf(node), node.state && label, mark?.word].filter(Boolean).join(', '),
+  );
+  if (isPickable) shape.setAttribute('tabindex', '0');
+  else shape.removeAttribute('tabindex');
+  const overlays = viewer.get<Overlays>('overlays');
+  const add = (html: HTMLElement, position: object) =>
+    overlays.add(id, { html, position, scale: { min: 0.85, max: 1 }, show: { minZoom: 0.3 } });
+  if (
+    node.name &&
+    node.state &&
+    node.state !== 'NOT_ACTIVATED' &&
+    node.type !== 'start' &&
+    node.type !== 'end'
+  ) {
+    add(chip(node.type === 'step' ? `${sign} ${label}` : sign, tone), {
+      bottom: 11,
+      left: node.type === 'step' ? 6 : 34,
+    });
+  }
+  if (mark)
+    add(chip(mark.word, `mark ${mark.kind}`), {
+      top: node.type === 'step' ? -12 : 52,
+      left: node.type === 'step' ? 6 : node.type === 'end' ? -34 : -8,
+    });
+}
+
+/** Shows all of it if that stays readable, and otherwise its beginning. The height follows the drawing. */
+function fit(viewer: Viewer, container: HTMLElement): void {
+  const canvas = viewer.get<Canvas>('canvas');
+  const { x, y, width, height } = canvas.viewbox(false as never).inner;
+  const scale = Math.max(0.5, Math.min(1, container.clientWidth / (width + 60)));
+  container.style.height = `${Math.min(620, Math.max(170, (height + 110) * scale))}px`;
+  canvas.resized();
+  const [shownWidth, shownHeight] = [container.clientWidth / scale, container.clientHeight / scale];
+  canvas.viewbox({
+    x: x - Math.max(30, (shownWidth - width) / 2),
+    y: y - Math.max(35, (shownHeight - height) / 2 - 15),
+    width: shownWidth,
+    height: shownHeight,
+  });
+}
+
+export function Diagram({ graph, label, marks, onPick }: DiagramProps) {
+  const container = useRef<HTMLDivElement>(null);
+  const xml = useMemo(() => writeBpmn({ name: '', elements: [], graph }).xml, [graph]);
+  const [drawn, setDrawn] = useState<{ viewer: Viewer; xml: string }>();
+  const [error, setError] = useState<Error | null>(null);
+  const pick = useEffectEvent((shape: unknown) => {
+    const node = shape instanceof SVGElement ? shape.dataset.node : undefined;
+    if (node !== undefined) onPick?.(Number(node));
+  });
+
+  useEffect(() => {
+    const element = container.current;
+    if (!element) return;
+    const font = { fontFamily: getComputedStyle(element).fontFamily, fontSize: 14 };
+    const viewer = new Viewer({
+      container: element,
+      additionalModules: [MoveCanvas],
+      bpmnRenderer: { defaultStrokeColor: '#566463', defaultLabelColor: '#1d2a2a' },
+      textRenderer: { defaultStyle: font, externalStyle: { ...font, fontSize: 13 } },
+    });
+    const life = new AbortController();
+    const { signal } = life;
+    viewer.on<{ gfx: SVGElement }>('element.click', ({ gfx }) => pick(gfx));
+    const onKey = (event: KeyboardEvent) => {
+      if (!(event.target instanceof SVGGElement) || ![' ', 'Enter'].includes(event.key)) return;
+      event.preventDefault();
+      pick(event.target);
+    };
+    element.addEventListener('keydown', onKey, { signal });
+    viewer.importXML(xml).then(
+      () => {
+        if (signal.aborted) return;
+        fit(viewer, element);
+        addEventListener('resize', () => fit(viewer, element), { signal });
+        setDrawn({ viewer, xml });
+      },
+      (failure: unknown) => signal.aborted || setError(failure as Error),
+    );
+    return () => {
+      life.abort();
+      viewer.destroy();
+      setDrawn(undefined);
+    };
+  }, [xml]);
+
+  const viewer = drawn?.xml === xml ? drawn.viewer : undefined;
+  const isPickable = onPick !== undefined;
+  useEffect(() => {
+    if (!viewer) return;
+    viewer.get<Overlays>('overlays').clear();
+    for (const node of graph.nodes) decorate(viewer, node, marks?.get(node.id), isPickable);
+  }, [viewer, graph, marks, isPickable]);
+
+  const zoom = (factor: number) => () =>
+    viewer?.get<Canvas>('canvas').zoom(viewer.get<Canvas>('canvas').zoom() * factor, 'auto' as never);
+  return (
+    <figure className="diagram" aria-label={label}>
+      <Failure error={error} />
+      <div ref={container} className={isPickable ? 'canvas pickable' : 'canvas'} />
+      <figcaption className="row">
+        <button type="button" className="quiet" aria-label="Zoom out" onClick={zoom(0.8)}>
+          −
+        </button>
+        <button type="button" className="quiet" aria-label="Zoom in" onClick={zoom(1.25)}>
+          +
+        </button>
+        <button
+          type="button"
+          className="quiet"
+          onClick={() => viewer && container.current && fit(viewer, container.current)}
+        >
+          Fit
+        </button>
+        {graph.edges.some(({ type }) => type === 'sync') && (
+          <span className="muted">A dashed arrow is a sync edge: its target waits for its source.</span>
+        )}
+      </figcaption>
+    </figure>
+  );
+}

@@ -1,0 +1,17 @@
+import { QueryClientProvider } from '@tanstack/react-query';
+import { createRoot } from 'react-dom/client';
+import { Router } from 'wouter';
+import { useHashLocation } from 'wouter/use-hash-location';
+import { queryClient } from './api/hooks.js';
+import { Shell } from './shell.js';
+import './styles/base.css';
+import './styles/parts.css';
+import './styles/diagram.css';
+
+createRoot(document.getElementById('root') as HTMLElement).render(
+  <QueryClientProvider client={queryClient}>
+    <Router hook={useHashLocation}>
+      <Shell />
+    </Router>
+  </QueryClientProvider>,
+);

@@ -1,0 +1,137 @@
+import { useEffect, useState, type ReactNode } from 'react';
+import { Link } from 'wouter';
+import { Empty } from './status.js';
+
+export function Heading({
+  title,
+  about,
+  children,
+}: {
+  title: string;
+  about?: ReactNode;
+  children?: ReactNode;
+}) {
+  useEffect(() => {
+    document.title = `${title} · Graftwork`;
+  }, [title]);
+  return (
+    <div className="heading">
+      <div>
+        <h1>{title}</h1>
+        {about && <div className="row muted">{about}</div>}
+      </div>
+      <div className="row">{children}</div>
+    </div>
+  );
+}
+
+export function Card({ title, tools, children }: { title: string; tools?: ReactNode; children: ReactNode }) {
+  return (
+    <section className="card" aria-label={title}>
+      <div className="heading">
+        <h2>{title}</h2>
+        <div className="row">{tools}</div>
+      </div>
+      {children}
+    </section>
+  );
+}
+
+export function Tabs({ tabs, current }: { tabs: [href: string, title: string][]; current: string }) {
+  return (
+    <nav className="tabs" aria-label="Filter">
+      {tabs.map(([href, title]) => (
+        <Link key={href} href={href} aria-current={href === current ? 'page' : undefined}>
+          {title}
+        </Link>
+      ))}
+    </nav>
+  );
+}
+
+export interface Pager {
+  previous?: () => void;
+  next?: () => void;
+}
+
+/** Keeps the cursors of the pages before, since the API only goes forward. */
+export function useCursor() {
+  const [cursors, setCursors] = useState<string[]>([]);
+  const pager = (next?: string): Pager => ({
+    previous: cursors.length > 0 ? () => setCursors(cursors.slice(0, -1)) : undefined,
+    next: next === undefined ? undefined : () => setCursors([...cursors, next]),
+  });
+  return { paging: { limit: 25, after: cursors.at(-1) }, pager, restart: () => setCursors([]) };
+}
+
+export function usePages<Item>(items: Item[], size = 25): [Item[], Pager] {
+  const [wanted, setPage] = useState(0);
+  const page = Math.max(0, Math.min(wanted, Math.ceil(items.length / size) - 1));
+  const pager = {
+    previous: page > 0 ? () => setPage(page - 1) : undefined,
+    next: (page + 1) * size < items.length ? () => setPage(page + 1) : undefined,
+  };
+  return [items.slice(page * size, (page + 1) * size), pager];
+}
+
+export function PageButtons({ previous, next }: Pager) {
+  return (
+    (previous ?? next) && (
+      <div className="row pager">
+        <button type="button" disabled={!previous} onClick={previous}>
+          Previous
+        </button>
+        <button type="button" disabled={!next} onClick={next}>
+          Next
+        </button>
+      </div>
+    )
+  );
+}
+
+interface TableProps<Item> {
+  items: Item[];
+  columns: [title: string, cell: (item: Item) => ReactNode][];
+  keyOf?: (item: Item) => string;
+  empty?: string;
+  /** For a list that the server pages. Any other is paged here. */
+  pager?: Pager;
+}
+
+export function Table<Item>({ items, columns, keyOf, empty, pager }: TableProps<Item>) {
+  const [shown, ownPager] = usePages(items);
+  return (
+    <>
+      {items.length === 0 ? (
+        empty && <Empty>{empty}</Empty>
+      ) : (
+        <div className="scroll">
+          <table>
+            <thead>
+              <tr>
+                {columns.map(([title], index) => (
+                  <th key={index}>{title}</th>
+                ))}
+              </tr>
+            </thead>
+            <tbody>
+              {shown.map((item, row) => (
+                <tr key={keyOf?.(item) ?? row}>
+                  {columns.map(([, cell], index) => (
+                    <td key={index}>{cell(item)}</td>
+                  ))}
+                </tr>
+              ))}
+            </tbody>
+          </table>
+        </div>
+      )}
+      <PageButtons {...(pager ?? ownPager)} />
+    </>
+  );
+}
+
+export function Value({ value }: { value: unknown }) {
+  if (value === undefined) return <span className="muted">not set</span>;
+  return <span className="value">{typeof value === 'string' ? value : JSON.stringify(value)}</span>;
+}

@@ -1,0 +1,107 @@
+import type { UseQueryResult } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import type { CheckReport } from '../../../src/index.js';
+import { ApiError } from '../api/client.js';
+
+/** Each state has a sign as well as a colour. */
+const STATES: Record<string, [sign: string, label: string, tone: string]> = {
+  NOT_ACTIVATED: ['·', 'Waiting', 'plain'],
+  ACTIVATED: ['●', 'Ready', 'ready'],
+  RUNNING: ['▶', 'Running', 'busy'],
+  SUSPENDED: ['‖', 'Suspended', 'warn'],
+  FAILED: ['✕', 'Failed', 'bad'],
+  COMPLETED: ['✓', 'Done', 'good'],
+  SKIPPED: ['–', 'Skipped', 'plain'],
+  FINISHED: ['✓', 'Finished', 'good'],
+  ABORTED: ['✕', 'Aborted', 'bad'],
+  DRAFT: ['✎', 'Draft', 'warn'],
+  RELEASED: ['✓', 'Released', 'good'],
+  IN_DEVELOPMENT: ['✎', 'In development', 'warn'],
+  IN_PRODUCTION: ['✓', 'In production', 'good'],
+  OUTDATED: ['–', 'Outdated', 'plain'],
+  ERROR: ['✕', 'Error', 'bad'],
+  WARNING: ['!', 'Warning', 'warn'],
+  INFO: ['i', 'Note', 'plain'],
+};
+
+export function lookOf(state: string) {
+  const [sign, label, tone] = STATES[state.toUpperCase()] ?? ['', state, 'plain'];
+  return { sign, label, tone };
+}
+
+export function Badge({ state }: { state: string }) {
+  const { sign, label, tone } = lookOf(state);
+  return (
+    <span className={`badge ${tone}`}>
+      <span aria-hidden>{sign}</span> {label}
+    </span>
+  );
+}
+
+/** Only the sign, where the words have no room. */
+export function Sign({ state }: { state: string }) {
+  const { sign, label, tone } = lookOf(state);
+  return (
+    <span className={`badge ${tone}`} role="img" aria-label={label} title={label}>
+      {sign}
+    </span>
+  );
+}
+
+export function Time({ at }: { at: string }) {
+  return (
+    <time dateTime={at}>
+      {new Date(at).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' })}
+    </time>
+  );
+}
+
+export function Empty({ children }: { children: ReactNode }) {
+  return <p className="empty">{children}</p>;
+}
+
+export function Report({ report, fine }: { report: CheckReport; fine?: string }) {
+  if (report.entries.length === 0) return fine && <p className="notice good">✓ {fine}</p>;
+  return (
+    <ul className="report" role={report.ok ? undefined : 'alert'}>
+      {report.entries.map(({ severity, message }, index) => (
+        <li key={index}>
+          <Badge state={severity} /> <span>{message}</span>
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+export function Failure({ error }: { error: Error | null }) {
+  if (error instanceof ApiError && error.report) return <Report report={error.report} />;
+  return (
+    error && (
+      <p className="notice bad" role="alert">
+        ✕ {error.message}
+      </p>
+    )
+  );
+}
+
+/** What has loaded stays through a failed refresh, so that nobody loses a half-filled form to it. */
+export function Loaded<T>({
+  query,
+  children,
+}: {
+  query: UseQueryResult<T>;
+  children: (data: T) => ReactNode;
+}) {
+  return (
+    <>
+      <Failure error={query.error} />
+      {query.data !== undefined
+        ? children(query.data)
+        : !query.error && (
+            <p className="empty" role="status">
+              Loading…
+            </p>
+          )}
+    </>
+  );
+}

@@ -1,0 +1,81 @@
+import type { InputHTMLAttributes } from 'react';
+import type { Json, Values, ValueType } from '../../../src/index.js';
+import { Field, type FormText } from './forms.js';
+
+export interface Slot {
+  name: string;
+  type: ValueType;
+  optional?: boolean;
+  oneOf?: Json[];
+}
+
+const INPUTS: Partial<Record<ValueType, InputHTMLAttributes<HTMLInputElement>>> = {
+  integer: { type: 'number', step: 1 },
+  float: { type: 'number', step: 'any' },
+  date: { type: 'date' },
+  uri: { type: 'url' },
+};
+
+const TEXTUAL: ValueType[] = ['string', 'date', 'uri'];
+
+export function textOf(type: ValueType, value: Json | undefined): string {
+  return value === undefined
+    ? ''
+    : typeof value === 'string' && TEXTUAL.includes(type)
+      ? value
+      : JSON.stringify(value);
+}
+
+/** An empty field has no value. */
+export function valueOf({ name, type }: Slot, text: string): Json | undefined {
+  if (text === '' || TEXTUAL.includes(type)) return text || undefined;
+  if (type === 'integer' || type === 'float') return Number(text);
+  try {
+    return JSON.parse(text) as Json;
+  } catch {
+    throw new Error(`“${name}” is not valid JSON.`);
+  }
+}
+
+export function valuesOf(slots: Slot[], text: FormText): Values {
+  const entries = slots.map((slot) => [slot.name, valueOf(slot, text(`value:${slot.name}`))] as const);
+  return Object.fromEntries(entries.filter((entry): entry is [string, Json] => entry[1] !== undefined));
+}
+
+export function ValueInput({
+  slot: { name, type, optional, oneOf },
+  initial,
+}: {
+  slot: Slot;
+  initial?: Json;
+}) {
+  const common = {
+    name: `value:${name}`,
+    required: !optional,
+    defaultValue: textOf(type, initial),
+    'aria-label': name,
+  };
+  const choices = oneOf ?? (type === 'boolean' ? [true, false] : undefined);
+  // A date field would drop a value that has a time.
+  const form = type === 'date' && common.defaultValue.includes('T') ? {} : INPUTS[type];
+  if (!choices) return type === 'json' ? <textarea {...common} rows={2} /> : <input {...common} {...form} />;
+  return (
+    <select {...common}>
+      {[...new Set(['', common.defaultValue, ...choices.map((choice) => textOf(type, choice))])].map(
+        (text) => (
+          <option key={text} value={text}>
+            {text}
+          </option>
+        ),
+      )}
+    </select>
+  );
+}
+
+export function ValueFields({ slots }: { slots: Slot[] }) {
+  return slots.map((slot) => (
+    <Field key={slot.name} label={slot.name} hint={slot.optional ? `${slot.type}, optional` : slot.type}>
+      <ValueInput slot={slot} />
+    </Field>
+  ));
+}

@@ -1,0 +1,124 @@
+import { useState } from 'react';
+import type { Definition, DefinitionDescriptor, ResolvedActivity } from '../../../src/index.js';
+import { dispatch } from '../api/client.js';
+import { useAction, useAsk } from '../api/hooks.js';
+import { Field, Form } from '../parts/forms.js';
+import { Failure } from '../parts/status.js';
+import type { Catalogue } from './catalogue.js';
+import { Configuration } from './configuration.js';
+import { Parameters } from './parameters.js';
+
+/** One part of the editor. `inherited` is the parent, resolved, and `from` names who declared one of its attributes. */
+export interface PartProps {
+  draft: Definition;
+  inherited?: ResolvedActivity;
+  from: (attribute: string) => string | undefined;
+  /** Absent where the definition is only shown. */
+  update?: (part: Partial<Definition>) => void;
+}
+
+function Attributes({ draft, inherited, from, update, catalogue }: PartProps & { catalogue: Catalogue }) {
+  const bind = (attribute: 'description' | 'group' | 'icon' | 'parameterPolicy') => ({
+    value: draft[attribute] ?? '',
+    onChange: (event: { target: { value: string } }) =>
+      update?.({ [attribute]: event.target.value || undefined }),
+  });
+  const hint = (attribute: keyof Definition) =>
+    draft[attribute] === undefined && from(attribute) ? `from ${from(attribute) ?? ''}` : undefined;
+  const resources = draft.resources ?? inherited?.resources ?? [];
+  const toggle = (id: string) =>
+    update?.({
+      resources: resources.includes(id) ? resources.filter((other) => other !== id) : [...resources, id],
+    });
+  return (
+    <fieldset className="stack" disabled={!update}>
+      <Field label="Description" hint={hint('description')}>
+        <input {...bind('description')} placeholder={inherited?.description} />
+      </Field>
+      <div className="fields">
+        <Field label="Group" hint={hint('group')}>
+          <input {...bind('group')} placeholder={inherited?.group} />
+        </Field>
+        <Field label="Icon" hint={hint('icon')}>
+          <select {...bind('icon')}>
+            <option value="">
+              {catalogue.icons.find(({ id }) => id === inherited?.icon)?.name.concat(' (inherited)') ??
+                'None'}
+            </option>
+            {catalogue.icons.map(({ id, name }) => (
+              <option key={id} value={id}>
+                {name}
+              </option>
+            ))}
+          </select>
+        </Field>
+        <Field label="Parameter policy" hint={hint('parameterPolicy')}>
+          <select {...bind('parameterPolicy')}>
+            <option value="">{inherited?.parameterPolicy?.concat(' (inherited)') ?? 'None'}</option>
+            <option>open</option>
+            <option>extend</option>
+            <option>fixed</option>
+          </select>
+        </Field>
+      </div>
+      <div className="row">
+        <span>
+          Resources <span className="muted">{hint('resources')}</span>
+        </span>
+        {catalogue.resources
+          .filter(({ id }) => update ?? resources.includes(id))
+          .map(({ id, name }) => (
+            <label key={id}>
+              <input type="checkbox" checked={resources.includes(id)} onChange={() => toggle(id)} /> {name}
+            </label>
+          ))}
+        {!update && resources.length === 0 && <span className="muted">none</span>}
+      </div>
+    </fieldset>
+  );
+}
+
+/** `branch` is given if the viewer may edit. */
+export function DefinitionEditor({
+  definition,
+  catalogue,
+  branch,
+}: {
+  definition: DefinitionDescriptor;
+  catalogue: Catalogue;
+  branch?: number;
+}) {
+  const [draft, setDraft] = useState<Definition>(definition);
+  const action = useAction();
+  const { data: inherited } = useAsk(
+    'ResolveActivity',
+    definition.parent === undefined ? undefined : { id: definition.parent, ...catalogue.scope },
+  );
+  const from = (attribute: string) =>
+    inherited?.chain.find(({ id }) => id === inherited.origins[attribute])?.name;
+  const update =
+    branch === undefined
+      ? undefined
+      : (part: Partial<Definition>) => setDraft((old) => ({ ...old, ...part }));
+  const props = { draft, inherited, from, update };
+  return (
+    <div className="stack">
+      <Attributes {...props} catalogue={catalogue} />
+      <Configuration {...props} />
+      <Parameters {...props} />
+      <Failure error={action.error} />
+      {branch === undefined ? (
+        <p className="muted">Definitions are edited in a branch.</p>
+      ) : (
+        <Form onSubmit={() => action.run(() => dispatch('StoreDefinition', { definition: draft, branch }))}>
+          <div className="row end">
+            {draft !== definition && <span className="muted">Not saved yet</span>}
+            <button className="primary" disabled={action.isPending}>
+              Save
+            </button>
+          </div>
+        </Form>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,183 @@
+import { Link, useLocation } from 'wouter';
+import type { EntityType, IconDescriptor, ResourceDescriptor } from '../../../src/index.js';
+import { dispatch, request, save, upload } from '../api/client.js';
+import { useAction, useAsk, useRole } from '../api/hooks.js';
+import { ActionButton, DialogButton, FilePicker } from '../parts/forms.js';
+import { Card, Table } from '../parts/layout.js';
+import { Badge, Empty, Failure, Loaded } from '../parts/status.js';
+import { searchOf, type Catalogue, type Scope } from './catalogue.js';
+import { DefinitionEditor } from './definition-editor.js';
+import { Icon } from './icon.js';
+
+/** `branch` is given if the viewer may edit. */
+interface ContentProps<Descriptor> {
+  descriptor: Descriptor;
+  scope: Scope;
+  branch?: number;
+}
+
+function Images({ descriptor: { id, dimensions }, scope, branch }: ContentProps<IconDescriptor>) {
+  const action = useAction();
+  const remove = (dimension: IconDescriptor['dimensions'][number]) =>
+    branch !== undefined && (
+      <ActionButton action={action} work={() => dispatch('RemoveIconImage', { id, dimension, branch })}>
+        Remove
+      </ActionButton>
+    );
+  return (
+    <div className="stack">
+      <Table
+        items={dimensions}
+        empty="It has no image yet."
+        columns={[
+          ['Image', (dimension) => <Icon {...{ id, scope, dimension }} />],
+          ['Size', ({ width, height }) => `${width} × ${height}`],
+          ['', remove],
+        ]}
+      />
+      {branch !== undefined && (
+        <FilePicker
+          label="Drop a PNG of another size here, or choose one"
+          accept=".png"
+          look="drop"
+          onFile={(file) => action.run(() => upload('AddIconImage', { id, branch }, file))}
+        />
+      )}
+      <Failure error={action.error} />
+    </div>
+  );
+}
+
+function Content({ descriptor, scope, branch }: ContentProps<ResourceDescriptor>) {
+  const action = useAction();
+  const { id, name, size, mediaType } = descriptor;
+  const download = async () => save(name, await (await request(`resources/${id}?${searchOf(scope)}`)).blob());
+  const replace = (file: File) =>
+    upload(
+      'StoreResource',
+      { branch, descriptor: { ...descriptor, mediaType: file.type || mediaType } },
+      file,
+    );
+  return (
+    <div className="stack">
+      <div className="row">
+        <span className="grow">
+          {size === undefined
+            ? 'It has no content yet.'
+            : `${size.toLocaleString()} bytes, ${mediaType ?? 'of no stated type'}`}
+        </span>
+        <ActionButton action={action} work={download}>
+          Download
+        </ActionButton>
+      </div>
+      {branch !== undefined && (
+        <FilePicker
+          label="Drop its new content here, or choose a file"
+          look="drop"
+          onFile={(file) => action.run(() => replace(file))}
+        />
+      )}
+      <Failure error={action.error} />
+    </div>
+  );
+}
+
+function Links({ title, links }: { title: string; links: [href: string, text: string][] }) {
+  return (
+    <div className="row">
+      <strong>{title}</strong>
+      {links.length === 0 ? (
+        <span className="muted">none</span>
+      ) : (
+        links.slice(-30).map(([href, text]) => (
+          <Link key={href} href={href}>
+            {text}
+          </Link>
+        ))
+      )}
+    </div>
+  );
+}
+
+function Relations({
+  type,
+  id,
+  catalogue: { place, scope },
+}: {
+  type: EntityType;
+  id: string;
+  catalogue: Catalogue;
+}) {
+  const versions = useAsk('GetEntityRevisions', { type, id });
+  const { data: users } = useAsk('GetDefinitionsUsing', type === 'definition' ? undefined : { id, ...scope });
+  return (
+    <div className="card stack">
+      <Loaded query={versions}>
+        {(all) => (
+          <Links
+            title="Changed in"
+            links={all.map(({ revision }) => [
+              `/repository/revision-${revision}/${id}`,
+              `revision ${revision}`,
+            ])}
+          />
+        )}
+      </Loaded>
+      {users && (
+        <Links title="Used by" links={users.map((user) => [`/repository/${place}/${user.id}`, user.name])} />
+      )}
+    </div>
+  );
+}
+
+export function EntityPanel({ catalogue, id }: { catalogue: Catalogue; id: string }) {
+  const [, navigate] = useLocation();
+  const { scope, place } = catalogue;
+  const [mayDesign, mayRelease] = [useRole('designer'), useRole('releaser')];
+  const find = <D extends { id: string }>(all: D[]) => all.find((each) => each.id === id);
+  const [definition, icon, resource] = [
+    find(catalogue.definitions),
+    find(catalogue.icons),
+    find(catalogue.resources),
+  ];
+  const entity = definition ?? icon ?? resource;
+  if (!entity) return <Empty>Nothing with this ID is here.</Empty>;
+  const type = definition ? 'definition' : icon ? 'icon' : 'resource';
+  const branch = mayDesign ? scope.branch : undefined;
+  const tools = (
+    <>
+      <span className="muted">{definition?.kind ?? type}</span>
+      <Badge state={entity.state} />
+      {branch !== undefined && entity.state === 'IN_DEVELOPMENT' && (
+        <DialogButton
+          title={`Drop this branch's changes to ${entity.name}?`}
+          verb="Revert"
+          onSubmit={() =>
+            dispatch('RevertEntity', { type, id, branch }).then(() => navigate(`/repository/${place}`))
+          }
+        />
+      )}
+      {mayRelease && place === 'latest' && entity.state === 'IN_PRODUCTION' && (
+        <DialogButton
+          title={`Outdate ${entity.name}?`}
+          verb="Outdate"
+          onSubmit={() => dispatch('OutdateEntity', { type, id })}
+        >
+          <p>Nothing that uses it can be bound, released or started afterwards. Running instances go on.</p>
+        </DialogButton>
+      )}
+    </>
+  );
+  return (
+    <>
+      <Card title={entity.name} tools={tools}>
+        {definition && (
+          <DefinitionEditor key={JSON.stringify(definition)} {...{ definition, catalogue, branch }} />
+        )}
+        {icon && <Images descriptor={icon} {...{ scope, branch }} />}
+        {resource && <Content descriptor={resource} {...{ scope, branch }} />}
+      </Card>
+      <Relations {...{ type, id, catalogue }} />
+    </>
+  );
+}

@@ -1,0 +1,86 @@
+import { Link, Redirect, Route, Switch, useLocation } from 'wouter';
+import type { Role, Session } from '../../src/index.js';
+import { ApiError } from './api/client.js';
+import { useLiveUpdates, useSession } from './api/hooks.js';
+import { switchToken } from './api/token.js';
+import { InstancePage } from './instances/instance-page.js';
+import { InstancesPage } from './instances/instances-page.js';
+import logo from './logo.svg';
+import { LogsPage } from './logs/logs-page.js';
+import { Empty, Loaded } from './parts/status.js';
+import { RepositoryPage } from './repository/repository-page.js';
+import { SignIn } from './sign-in.js';
+import { TemplatePage } from './templates/template-page.js';
+import { TemplatesPage } from './templates/templates-page.js';
+import { WorklistPage } from './worklist/worklist-page.js';
+
+const SECTIONS: [path: string, title: string, role: Role][] = [
+  ['/instances', 'Instances', 'reader'],
+  ['/worklist', 'Worklist', 'worker'],
+  ['/templates', 'Templates', 'reader'],
+  ['/repository', 'Repository', 'reader'],
+  ['/logs', 'Logs', 'analyst'],
+];
+
+function Pages() {
+  useLiveUpdates();
+  return (
+    <Switch>
+      <Route path="/instances/in/:state">{({ state }) => <InstancesPage key={state} state={state} />}</Route>
+      <Route path="/instances/:id">{({ id }) => <InstancePage key={id} id={id} />}</Route>
+      <Route path="/instances">{() => <InstancesPage />}</Route>
+      <Route path="/worklist/:view?">{({ view }) => <WorklistPage key={view} view={view} />}</Route>
+      <Route path="/templates/:id/:version?">
+        {({ id, version }) => <TemplatePage key={id} id={id} version={version} />}
+      </Route>
+      <Route path="/templates" component={TemplatesPage} />
+      <Route path="/repository/:place?/:id?">
+        {({ place, id }) => <RepositoryPage place={place} id={id} />}
+      </Route>
+      <Route path="/logs" component={LogsPage} />
+      <Route path="/">
+        <Redirect to="/instances" replace />
+      </Route>
+      <Route>
+        <Empty>There is no such page.</Empty>
+      </Route>
+    </Switch>
+  );
+}
+
+function Frame({ session: { agent, roles } }: { session: Session }) {
+  const [location] = useLocation();
+  return (
+    <>
+      <header className="top">
+        <Link href="/instances" className="brand">
+          <img src={logo} alt="" /> Graftwork
+        </Link>
+        <nav aria-label="Sections">
+          {SECTIONS.filter(([, , role]) => roles.includes(role)).map(([path, title]) => (
+            <Link key={path} href={path} aria-current={location.startsWith(path) ? 'page' : undefined}>
+              {title}
+            </Link>
+          ))}
+        </nav>
+        <span className="muted">{agent}</span>
+        <button className="quiet" onClick={() => switchToken()}>
+          Sign out
+        </button>
+      </header>
+      <main>
+        {roles.includes('reader') ? (
+          <Pages />
+        ) : (
+          <Empty>The console needs the role “reader”. Ask an admin for it.</Empty>
+        )}
+      </main>
+    </>
+  );
+}
+
+export function Shell() {
+  const session = useSession();
+  if (session.error instanceof ApiError && session.error.status === 401) return <SignIn />;
+  return <Loaded query={session}>{(data) => <Frame session={data} />}</Loaded>;
+}

@@ -1,0 +1,201 @@
+import { expect } from 'chai';
+import { diagram } from '../support/bpmn.js';
+import { outline, statesOf, steps } from '../support/outlines.js';
+import { png } from '../support/repository.js';
+import { withConsole } from './console.js';
+
+const DIAGNOSTICS = 'de000000-0000-4000-8000-000000000001';
+
+describe('The console', () => {
+  const open = withConsole();
+
+  it('inserts a step into a running instance, shows the past, and undoes it', async () => {
+    const { user, instanceWith } = await open();
+    expect(user.page.url()).not.to.contain('token');
+    await user.follow('Case 1004');
+    await user.click('Insert a step', /^X-ray/);
+    await user.seesNode('Surgery, Waiting, can follow');
+    await user.click(/Steps after/, /^Operate/);
+    await user.page.getByLabel('Activity').selectOption('Resting ECG');
+    await user.seesNode('Resting ECG, Waiting, new', 'Preview');
+    await user.page.getByLabel('Reason').fill('Irregular pulse');
+    await user.click('Apply');
+    await user.sees('Inserted Resting ECG (Irregular pulse)');
+    await user.seesNode('Resting ECG, Waiting');
+    const { graph } = await instanceWith('Case 1004');
+    expect(graph.nodes.filter(({ activity }) => activity).map(({ name }) => name)).to.have.members([
+      'X-ray',
+      'Resting ECG',
+    ]);
+
+    await user.page.getByRole('slider').fill('1');
+    await user.seesNode('Register, Ready');
+    await user.page.getByRole('slider').press('End');
+    await user.click('Undo last change');
+    await user.sees('Change undone');
+    expect((await instanceWith('Case 1004')).changes).to.deep.equal([]);
+  });
+
+  it('shows a refusal on the node concerned, and applies nothing', async () => {
+    const { user } = await open();
+    await user.follow('Case 1004');
+    await user.click('Insert a step', /Steps after/, /^Register,/);
+    await user.page.getByLabel('Name').fill('Triage');
+    await user.seesNode('Register, Done, ✕ refused');
+    expect(await user.page.getByRole('alert').innerText()).to.match(/"Register".*completed/);
+    expect(await user.page.getByRole('button', { name: 'Apply' }).isDisabled()).to.equal(true);
+  });
+
+  it('deletes and moves a step by keyboard', async () => {
+    const { user, instanceWith } = await open();
+    const press = async (...names) => {
+      for (const name of names) await user.page.getByRole('button', { name }).press('Enter');
+    };
+    await user.follow('Case 1004');
+    await press('Delete a step', /^Treat/);
+    await user.click('Apply');
+    await press('Move a step', /^Discharge/, /^Surgery/);
+    await user.click('Apply');
+    await user.sees('2 changes');
+    const names = (await instanceWith('Case 1004')).graph.nodes
+      .filter(({ type }) => type === 'step')
+      .map(({ name }) => name);
+    expect(names).to.deep.equal(['Register', 'X-ray', 'Lab', 'Surgery', 'Discharge', 'Check']);
+  });
+
+  it('retries, takes and completes a step with its outputs, and makes a decision', async () => {
+    const { user, instanceWith } = await open();
+    await user.follow('Worklist', 'Failed');
+    await user.sees('The sample was too small.');
+    await user.follow('Case 1003');
+    await user.click('Retry', 'Take');
+    await user.seesNode('Lab, Running');
+    await user.click('Complete');
+    await user.confirm('Complete', { result: 'negative' });
+    await user.click('yes');
+    await user.seesNode('Surgery, Ready');
+    const instance = await instanceWith('Case 1003');
+    expect([instance.data.result, statesOf(instance).Surgery]).to.deep.equal(['negative', 'ACTIVATED']);
+  });
+
+  it('resolves a conflict side by side, and releases the branch', async () => {
+    const { user, api } = await open();
+    await user.follow('Repository');
+    await user.click('New branch');
+    await user.confirm('Open', { 'What will it change?': 'Wording' });
+    await user.follow('Diagnostics');
+    await user.page.getByLabel('Description').fill('Ours');
+    await user.click('Save');
+    await user.sees('In development');
+
+    const { branch } = await api.dispatch('CreateBranch');
+    const theirs = await api.ask('GetEntity', { type: 'definition', id: DIAGNOSTICS });
+    await api.dispatch('StoreDefinition', {
+      branch,
+      definition: { ...theirs, description: 'Theirs', group: 'ward' },
+    });
+    await api.dispatch('ReleaseBranch', { branch });
+
+    await user.follow(/← Branch/);
+    await user.click('Merge revision 2');
+    await user.sees('Theirs');
+    await user.page.getByRole('radio', { name: 'Ours' }).check();
+    await user.click('Merge with these choices', 'Release');
+    await user.confirm('Release');
+    await user.sees('Revision 3');
+    expect(await api.ask('GetEntity', { type: 'definition', id: DIAGNOSTICS })).to.include({
+      description: 'Ours',
+      group: 'ward',
+    });
+  });
+
+  it('uploads an icon and a resource, and says why a file is no icon', async () => {
+    const { user } = await open();
+    await user.follow('Repository');
+    await user.click('New branch');
+    await user.confirm('Open', { 'What will it change?': 'Files' });
+    await user.choose('Upload an icon', 'drawing.png', '<svg xmlns="http://www.w3.org/2000/svg"/>');
+    await user.sees(/SVG/);
+    await user.choose('Upload an icon', 'Square.png', png(24));
+    await user.sees('24 × 24');
+    await user.choose('Upload a resource', 'notes.txt', 'Größe');
+    await user.sees('7 bytes');
+    expect(await user.download('Download')).to.equal('Größe');
+  });
+
+  it('imports a diagram, starts it, imports its next version, and migrates', async () => {
+    const { user, api, instanceWith } = await open();
+    await user.follow('Templates');
+    await user.choose(/^Drop a BPMN/, 'stuck.bpmn', diagram('s x1 A p1 e, x1 B p1'));
+    await user.sees(/deadlock/);
+    await user.choose(/^Drop a BPMN/, 'first.bpmn', diagram('s A B e'));
+    await user.follow('Test, version 1');
+    await user.click('Release', 'Start an instance');
+    await user.confirm('Start', { 'Business key': 'Early' });
+    await user.seesNode('A, Ready');
+    const { template } = await instanceWith('Early');
+    const { id: instance } = await api.dispatch('StartInstance', { template, businessKey: 'Late' });
+    await api.dispatch('CompleteStep', { instance, node: 'A' });
+
+    await user.follow('Test, version 1');
+    await user.choose(/^Drop a BPMN/, 'second.bpmn', diagram('s N A B e'));
+    await user.click('Release', 'Check instances');
+    await user.sees('1 can move, 1 must stay');
+    expect((await instanceWith('Early')).version).to.equal(1);
+    await user.click('Migrate 1');
+    await user.sees('1 moved, 1 must stay');
+    expect([(await instanceWith('Early')).version, (await instanceWith('Late')).version]).to.deep.equal([
+      2, 1,
+    ]);
+    expect(await user.download('Export')).to.contain('name="N"');
+  });
+
+  it("keeps users' text as text on every page that shows it", async () => {
+    const text = '<img src=x onerror=alert(1)>';
+    const { user } = await open();
+    const seesItAsText = async () => {
+      await user.sees(text);
+      expect(await user.page.locator('img[src="x"]').count()).to.equal(0);
+    };
+    await user.follow('Templates');
+    await user.choose(
+      /^Drop a BPMN/,
+      'odd.json',
+      JSON.stringify(outline(steps(text, '=1+1'), { name: text })),
+    );
+    await user.follow(`${text}, version 1`);
+    await user.seesNode(text);
+    await user.click('Release', 'Start an instance');
+    await user.confirm('Start', { 'Business key': text });
+    await user.seesNode(`${text}, Ready`);
+    await seesItAsText();
+    await user.click('Complete');
+    await user.confirm('Complete');
+    for (const section of ['Instances', 'Worklist', 'Templates'])
+      await user.follow(section).then(seesItAsText);
+    await user.follow('Logs');
+    await user.click('Run');
+    await seesItAsText();
+    expect(await user.download('Download CSV'))
+      .to.contain(text)
+      .and.to.contain("'=1+1");
+  });
+
+  it('asks for a token, keeps the address, and hides what the agent may not do', async () => {
+    const { visit, api, instanceWith } = await open();
+    await api.dispatch('SaveAgent', { agent: 'guest', roles: ['reader'] });
+    const { token } = await api.dispatch('IssueToken', { agent: 'guest' });
+    const { id } = await instanceWith('Case 1004');
+    const user = await visit(`#/instances/${id}`);
+    await user.page.getByLabel('Token').fill(token);
+    await user.click('Sign in');
+    await user.sees('laboratory');
+    expect(
+      await user.page.getByRole('navigation', { name: 'Sections' }).getByRole('link').allInnerTexts(),
+    ).to.deep.equal(['Instances', 'Templates', 'Repository']);
+    expect(await user.buttons()).to.deep.equal(['Export']);
+
+    await api.dispatch('CompleteStep', { instance: id, node: 'X-ray' });
+    await user.seesNode('X-ray, Done');
+  });
+});
