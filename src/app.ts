@@ -1,15 +1,15 @@
-import { randomUUID } from 'node:crypto';
 import { join, resolve } from 'node:path';
 import type { Container } from 'inversify';
 import type { Observable } from 'rxjs';
 import { CommandBus, type Commands } from './commands/command-bus.js';
 import { containerOf, readSide, writeSide } from './composition/container.js';
+import { maintenanceOf, restoreInto, type CopyOptions, type Maintenance } from './composition/maintenance.js';
 import {
   localSession,
   readOptions,
-  StoreOptions,
   type OpenOptions,
   type SessionOptions,
+  type StoreOptions,
 } from './composition/options.js';
 import { apiService, coreServices } from './composition/services.js';
 import type { Session } from './domain/access/session.js';
@@ -32,12 +32,10 @@ import { EventFeed, type FeedOptions } from './queries/event-feed.js';
 import { QueryBus, type Queries } from './queries/query-bus.js';
 import { Aggregates } from './store/aggregates.js';
 import { EventLog } from './store/event-log.js';
+import { timeOrderedUuid } from './store/ids.js';
 import { SnapshotFiles } from './store/snapshots.js';
-import { requireComplete, restore, type Copied } from './store/maintenance/copying.js';
+import { requireComplete, type Copied } from './store/maintenance/copying.js';
 import { openStore } from './store/open.js';
-import { maintenanceOf, type Maintenance } from './composition/maintenance.js';
-import { readShape } from './messages/shape.js';
-import { systemClock } from './platform/system-clock.js';
 
 export interface Projections {
   /** Builds every read model again from the log. Queries keep being answered meanwhile. */
@@ -114,7 +112,7 @@ export class Graftwork {
       await requireComplete(store);
       const snapshots = new SnapshotFiles(join(views, 'snapshots'));
       const container = containerOf(
-        writeSide({ ...settings, store, snapshots, newId: randomUUID }),
+        writeSide({ ...settings, store, snapshots, newId: timeOrderedUuid }),
         readSide(views, logManagers),
       );
       const app = new Graftwork(container, settings);
@@ -134,9 +132,8 @@ export class Graftwork {
   }
 
   /** Fills an empty store of any kind from a backup. If it breaks off, the store stays shut until it is run again. */
-  static async restore(file: string, into: StoreOptions): Promise<Copied> {
-    const location = readShape(StoreOptions, into, 'options');
-    return restore(file, () => openStore(location), systemClock);
+  static restore(file: string, into: StoreOptions, options?: CopyOptions): Promise<Copied> {
+    return restoreInto(file, into, options);
   }
 
   /** A session for code in this process, which is trusted to say who acts. */

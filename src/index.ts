@@ -1,6 +1,6 @@
 // What is exported here is kept for good.
 export { Graftwork, type Projections } from './app.js';
-export type { Maintenance } from './composition/maintenance.js';
+export type { CopyOptions, Maintenance } from './composition/maintenance.js';
 export type { OpenOptions, SessionOptions, StoreOptions } from './composition/options.js';
 
 export * from './commands/catalogue.js';

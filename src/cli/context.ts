@@ -1,9 +1,9 @@
-import { existsSync } from 'node:fs';
 import { userInfo } from 'node:os';
-import { join } from 'node:path';
+
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { InvalidInputException } from '../domain/errors.js';
+
 import { Graftwork, type OpenOptions, type Session } from '../index.js';
+import { openStore } from '../store/open.js';
 import { show } from './output.js';
 
 export interface GlobalOptions {
@@ -66,10 +66,9 @@ export function openOptions({
   return { data, store, logManagers };
 }
 
-/** A mistyped folder must not pass for an empty store. */
-function requireStore({ data, store }: GlobalOptions): void {
-  if (store !== undefined || existsSync(join(data, 'events.db'))) return;
-  throw new InvalidInputException(`There is no Graftwork data in ${data}. Give its folder with --data.`);
+/** A mistyped folder or database must not pass for an empty store. */
+async function requireStore(options: GlobalOptions): Promise<void> {
+  await (await openStore(options, { mustExist: true })).close();
 }
 
 export interface Invocation<Options> {
@@ -88,7 +87,7 @@ export function acts<Options = object>(
 ): void {
   command.action(async () => {
     const options = command.optsWithGlobals<Options & GlobalOptions>();
-    if (!creates) requireStore(options);
+    if (!creates) await requireStore(options);
     const app = await Graftwork.open(openOptions(options));
     try {
       await show(

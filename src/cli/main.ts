@@ -1,18 +1,10 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
+import { CommanderError } from 'commander';
 import { GraftworkError } from '../domain/errors.js';
-import { VERSION } from '../platform/version.js';
-import { addBpmn } from './bpmn.js';
-import { addGlobalOptions, type GlobalOptions } from './context.js';
-import { demo } from './demo.js';
-import { addMessages } from './messages.js';
-import { addOperations } from './operations.js';
+import type { GlobalOptions } from './context.js';
 import { reportText } from './output.js';
-import { addProcesses } from './processes.js';
-import { addRepository } from './repository.js';
-import { addServe } from './serve.js';
+import { program } from './program.js';
 import { print } from './terminal.js';
-import { addTokens } from './tokens.js';
 
 const EXIT_CODES = new Map([
   ['INVALID_INPUT', 2],
@@ -21,29 +13,6 @@ const EXIT_CODES = new Map([
   ['DATA_SOURCE', 4],
   ['ABORT_SERVICE', 4],
 ]);
-
-const program = addGlobalOptions(new Command('graftwork'))
-  .description('A workflow engine whose running instances can be changed with proof that they still work.')
-  .version(VERSION)
-  .configureHelp({ showGlobalOptions: true })
-  .addHelpText(
-    'after',
-    '\nExit codes: 0 done, 1 refused, 2 bad input, 3 not found, 4 the store or a service failed.',
-  )
-  .exitOverride();
-
-addServe(program);
-program
-  .command('demo')
-  .description('run a process from release to rebuild, in a temporary folder unless --data is given')
-  .argument('[outline]', 'an outline in JSON; by default, the hospital example')
-  .action((outline?: string) => {
-    // The environment may name a store in real use, which a demo must not write to unasked.
-    const typed = (option: 'data' | 'store') =>
-      program.getOptionValueSource(option) === 'cli' ? program.opts<GlobalOptions>()[option] : undefined;
-    return demo(outline, typed('data'), typed('store'));
-  });
-for (const add of [addRepository, addProcesses, addBpmn, addMessages, addTokens, addOperations]) add(program);
 
 function report({ code, message, report: details }: GraftworkError): void {
   if (program.opts<GlobalOptions>().json)

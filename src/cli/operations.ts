@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
-import { Graftwork } from '../index.js';
+import { Graftwork, type CopyOptions } from '../index.js';
 import { acts, type GlobalOptions } from './context.js';
 import { show } from './output.js';
 import { print } from './terminal.js';
+
+const SKIP_DAMAGED = ['--skip-damaged', 'leave out content that is missing or damaged, and list it'] as const;
 
 export function addOperations(program: Command): void {
   acts(program.command('rebuild').description('build every view again from the log'), async ({ app }) => {
@@ -18,21 +20,23 @@ export function addOperations(program: Command): void {
     return { events };
   });
 
-  acts(
+  acts<CopyOptions>(
     program
       .command('backup')
+      .option(...SKIP_DAMAGED)
       .description('write the log and its content to a new file, also while serving')
       .argument('<file>'),
-    ({ app, args: [file = ''] }) => app.maintenance.backup(file),
+    ({ app, args: [file = ''], options: { skipDamaged } }) => app.maintenance.backup(file, { skipDamaged }),
   );
 
   program
     .command('restore')
     .description('fill an empty store of any kind from a backup')
     .argument('<file>')
-    .action(async (file: string) => {
+    .option(...SKIP_DAMAGED)
+    .action(async (file: string, { skipDamaged }: CopyOptions) => {
       const { data, store, json } = program.opts<GlobalOptions>();
-      await show(await Graftwork.restore(file, { data, store }), json);
+      await show(await Graftwork.restore(file, { data, store }, { skipDamaged }), json);
     });
 
   acts(

@@ -14,7 +14,8 @@ import { name, optional } from '../messages/rules.js';
 import { Is, readShape, type Shape } from '../messages/shape.js';
 import { Aggregates } from '../store/aggregates.js';
 import { Blobs } from '../store/blobs.js';
-import { sha256, uuidFrom } from '../store/hash.js';
+import { sha256 } from '../store/hash.js';
+import { uuidFrom } from '../store/ids.js';
 import { CLOCK, LIMITS, NEW_ID } from '../store/tokens.js';
 import type { AnyCommand, CommandContext } from './command.js';
 

@@ -50,7 +50,7 @@ export function writeSide({ store, snapshots, clock, limits, newId }: Foundation
   });
 }
 
-export function allProjections(logManagers: string[]): Projection[] {
+function allProjections(logManagers: string[]): Projection[] {
   return [
     repositoryProjection,
     templatesProjection,

@@ -20,7 +20,7 @@ import { MAX_NODES, MAX_VALUE_BYTES, MAX_VALUE_DEPTH } from '../domain/limits.js
 import { describeType, fitsType } from '../domain/values.js';
 import type { Reader, Rule, Shape } from './shape.js';
 
-export function satisfies(test: (value: unknown) => boolean, complaint: string): PropertyDecorator {
+function satisfies(test: (value: unknown) => boolean, complaint: string): PropertyDecorator {
   return ValidateBy({ name: complaint, validator: { validate: test, defaultMessage: () => complaint } });
 }
 

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
-import { IsOptional, validateSync } from 'class-validator';
+import { getMetadataStorage, IsOptional, validateSync } from 'class-validator';
 import { ensure } from '../domain/collections.js';
-import { InvalidInputException, LimitExceededException, refuseOn } from '../domain/errors.js';
+import { InvalidInputException, LimitExceededException, present, refuseOn } from '../domain/errors.js';
 import { isRecord } from '../domain/json.js';
 import { MAX_NESTING, MAX_NODES } from '../domain/limits.js';
 import { problem, type ReportEntry } from '../domain/report.js';
@@ -45,11 +45,42 @@ export function shapeOf(name: string, fields: Record<string, Rule>): Shape {
   return shape;
 }
 
-/** class-validator checks only fields, so a list's item is checked as the one field of a holder. */
+/** class-validator knows only fields, so any value is checked as the one field of a holder. */
 const holders = new Map<Rule, Shape>();
 
 function holderOf(rule: Rule): Shape {
   return ensure(holders, rule, () => shapeOf('Holder', { item: rule }));
+}
+
+const tests = new Map<Rule, ((value: unknown) => unknown)[]>();
+
+/** `validateSync` searches all classes for a shape's constraints each time, so it is kept for wording a refusal. */
+function testsOf(rule: Rule) {
+  const storage = getMetadataStorage();
+  return storage
+    .getTargetValidationMetadatas(holderOf(rule), '', false, false)
+    .flatMap(({ constraintCls, constraints }) =>
+      storage.getTargetValidatorConstraints(constraintCls).map(
+        ({ instance }) =>
+          (value: unknown) =>
+            instance.validate(value, { value, constraints, targetName: '', object: {}, property: '' }),
+      ),
+    );
+}
+
+function isAbsent(rule: Rule, value: unknown): boolean {
+  return rule.optional === true && (value === undefined || value === null);
+}
+
+function passes(rule: Rule, value: unknown): boolean {
+  return ensure(tests, rule, () => testsOf(rule)).every((test) => test(value));
+}
+
+function complaintAbout(rule: Rule, value: unknown): string {
+  if (value === undefined) return 'is missing';
+  const holder = Object.assign(Object.create(holderOf(rule).prototype) as object, { item: value });
+  const [error] = validateSync(holder, { stopAtFirstError: true });
+  return present(Object.values(error?.constraints ?? {})[0], 'a complaint').replace('item ', '');
 }
 
 const MOST_SHAPES = 8 * MAX_NODES;
@@ -73,7 +104,10 @@ export class Reader {
   }
 
   item(rule: Rule, value: unknown, path: string): unknown {
-    return this.fields(holderOf(rule), { item: value }, () => path).item;
+    if (isAbsent(rule, value)) return undefined;
+    if (passes(rule, value)) return rule.read ? rule.read(value as never, path, this) : value;
+    this.complain(path, complaintAbout(rule, value));
+    return undefined;
   }
 
   shape(shape: Shape, value: object, path: string): Record<string, unknown> {
@@ -91,7 +125,12 @@ export class Reader {
         `is an unknown field (known here: ${[...known.keys()].join(', ') || 'none'})`,
       );
     }
-    return this.fields(shape, value as Record<string, unknown>, place);
+    const copy: Record<string, unknown> = {};
+    for (const [field, rule] of known) {
+      const content = (value as Record<string, unknown>)[field];
+      if (!isAbsent(rule, content)) copy[field] = this.item(rule, content, place(field));
+    }
+    return copy;
   }
 
   /** Stops a recursive input before it can exhaust the stack. */
@@ -102,27 +141,6 @@ export class Reader {
     const result = read();
     this.depth--;
     return result;
-  }
-
-  private fields(shape: Shape, value: Record<string, unknown>, place: (field: string) => string) {
-    const rules = fieldsOf(shape);
-    const candidate = Object.create(shape.prototype) as Record<string, unknown>;
-    for (const field of rules.keys()) candidate[field] = value[field];
-    const errors = validateSync(candidate, { stopAtFirstError: true, forbidUnknownValues: false });
-    const copy: Record<string, unknown> = {};
-    for (const [field, rule] of rules) {
-      const content = candidate[field];
-      const [complaint] = Object.values(errors.find((error) => error.property === field)?.constraints ?? {});
-      if (complaint !== undefined) {
-        this.complain(
-          place(field),
-          content === undefined ? 'is missing' : complaint.replace(`${field} `, ''),
-        );
-      } else if (!rule.optional || (content !== undefined && content !== null)) {
-        copy[field] = rule.read ? rule.read(content as never, place(field), this) : content;
-      }
-    }
-    return copy;
   }
 }
 

@@ -3,12 +3,13 @@ import { inject, injectable } from 'inversify';
 import { auditTime, exhaustMap, type Subscription } from 'rxjs';
 import { ensure } from '../domain/collections.js';
 import { DataSourceException, GraftworkError, InvalidStateException, messageOf } from '../domain/errors.js';
-import type { RecordedEvent } from '../domain/events.js';
-import { decode, EventLog } from '../store/event-log.js';
+import { Aggregates } from '../store/aggregates.js';
+import { EventLog } from '../store/event-log.js';
 import { KeyedQueue } from '../store/keyed-queue.js';
-import type { StoredEvent } from '../store/ports.js';
+
 import { isDamage, removeDatabase, sqliteCode, type Database } from '../store/sqlite/database.js';
 import { VIEWS_FOLDER } from '../store/tokens.js';
+import { LogPages } from './log-pages.js';
 import type { Projection } from './projection.js';
 import { withRebuildLock } from './rebuild-lock.js';
 import { View } from './view.js';
@@ -41,14 +42,18 @@ export class ProjectionRunner {
   private readonly views = new Map<Projection, View>();
   /** Whatever writes, opens or replaces a view waits its turn here. */
   private readonly queue = new KeyedQueue();
+  private readonly pages: LogPages;
   private subscription?: Subscription;
   private stopped = false;
 
   constructor(
     @inject(PROJECTIONS) private readonly projections: Projection[],
     @inject(EventLog) private readonly log: EventLog,
+    @inject(Aggregates) private readonly aggregates: Aggregates,
     @inject(VIEWS_FOLDER) private readonly folder: string,
-  ) {}
+  ) {
+    this.pages = new LogPages(log);
+  }
 
   start(): void {
     // A failure here is not lost: the next query meets it again, and fails with it.
@@ -101,16 +106,19 @@ export class ProjectionRunner {
   }
 
   private async readAt<T>(projection: Projection, head: number, work: (db: Database, position: number) => T) {
-    const attempt = (view: View | undefined) =>
+    // A view that is ahead may have been fed since the head was read, or the store may have gone back in time.
+    const attempt = (view: View | undefined, mayBeAhead = false) =>
       view?.db.read(() => {
         const position = view.position();
-        return position >= head ? { value: work(view.db, position) } : undefined;
+        return position === head || (mayBeAhead && position > head)
+          ? { value: work(view.db, position) }
+          : undefined;
       });
     const caughtUp = async () => {
       const view = await this.opened(projection);
       for (;;) {
         await this.feed([view], head);
-        const answer = attempt(view);
+        const answer = attempt(view, true);
         if (answer) return answer;
       }
     };
@@ -140,19 +148,23 @@ export class ProjectionRunner {
     }
   }
 
+  /** The view, begun anew unless the log holds its last event: it may be of another store, or of a lost future. */
   private async opened(projection: Projection): Promise<View> {
     this.requireRunning();
     const known = this.views.get(projection);
-    if (known) return known;
-    const view = View.open(projection, this.fileOf(projection));
-    let isOurs = false;
+    const view = known ?? View.open(projection, this.fileOf(projection));
     try {
       const last = view.lastEvent();
-      isOurs = last ? await this.log.holds(last) : view.position() === 0;
-    } finally {
-      if (!isOurs) view.db.close();
+      if (last ? await this.log.holds(last) : known || view.position() === 0)
+        return ensure(this.views, projection, () => view);
+    } catch (error) {
+      if (!known) view.db.close();
+      throw error;
     }
-    return ensure(this.views, projection, () => (isOurs ? view : View.create(projection, view.db.file)));
+    view.db.close();
+    this.views.delete(projection);
+    this.aggregates.forget();
+    return ensure(this.views, projection, () => View.create(projection, view.db.file));
   }
 
   private async feed(views: View[], head: number, onProgress?: (progress: RebuildProgress) => void) {
@@ -160,12 +172,10 @@ export class ProjectionRunner {
       const after = Math.min(...views.map((view) => view.position()));
       if (after >= head) return;
       this.requireRunning();
-      const page = await this.log.readAll(after);
+      const page = await this.pages.after(after, head);
       if (page.position <= after)
         throw new DataSourceException(`The log ends at ${after}, before its head ${head}.`);
-      const decoded = new Map<StoredEvent, RecordedEvent>();
-      for (const view of views)
-        await view.apply(after, page, (event) => ensure(decoded, event, () => decode(event)));
+      for (const view of views) await view.apply(after, page, page.decode);
       events += page.events.length;
       onProgress?.({ events, position: page.position, head: Math.max(head, page.position) });
       if (page.position < head) await new Promise(setImmediate);

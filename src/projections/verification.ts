@@ -19,7 +19,7 @@ function digestsOf(db: Database): Map<string, bigint> {
   return new Map(
     tables.map(({ name }) => {
       let sum = 0n;
-      for (const row of db.iterate(`SELECT * FROM "${name}"`))
+      for (const row of db.iterateArrays(`SELECT * FROM "${name}"`))
         sum += createHash('sha256').update(JSON.stringify(row)).digest().readBigUInt64BE();
       return [name, sum];
     }),

@@ -5,7 +5,7 @@ import type { Aggregate, DomainEvent, EventMetadata, Recorded } from '../domain/
 import { ConcurrencyException } from '../domain/errors.js';
 import type { GraftworkEvent } from '../domain/events.js';
 import { decode, EventLog, markOf, type EventMark } from './event-log.js';
-import { firstUse, remember, slot, type KeyUses } from './idempotency.js';
+import { firstUse, remember, slot, type KeyUse, type KeyUses } from './idempotency.js';
 import { KeyedQueue } from './keyed-queue.js';
 import type { StoredEvent } from './ports.js';
 import type { Snapshots } from './snapshots.js';
@@ -39,6 +39,20 @@ export interface Executed<State, E extends GraftworkEvent> {
   outcome?: unknown;
   repeated: boolean;
   position: number;
+}
+
+/** The events to append, or the first use of the command's key. */
+async function verdictOn<State, E extends GraftworkEvent>(
+  { state, keys }: Loaded<State>,
+  metadata: EventMetadata,
+  decide: Decision<State, E>,
+): Promise<{ decided: GraftworkEvent[]; use?: KeyUse; outcome?: unknown }> {
+  const use = firstUse(keys, metadata);
+  if (use) return { use, decided: [] };
+  const answer = await decide(state, metadata);
+  const { events, outcome } = Array.isArray(answer) ? { events: answer, outcome: undefined } : answer;
+  if (events.length > 0) return { decided: events };
+  return { outcome, decided: metadata.idempotency ? [{ type: 'NothingChanged', data: { outcome } }] : [] };
 }
 
 /** The load, decide and append loop, with its cache. */
@@ -85,7 +99,7 @@ export class Aggregates {
     return this.queue.run(aggregate.stream, async () => {
       for (let attempt = 1; ; attempt++) {
         try {
-          return await this.attempt(aggregate, metadata(), decide);
+          return await this.attempt(aggregate, metadata(), decide, attempt === 1);
         } catch (error) {
           if (!(error instanceof ConcurrencyException)) throw error;
           if (attempt === MOST_ATTEMPTS) {
@@ -108,27 +122,32 @@ export class Aggregates {
     aggregate: Aggregate<State, E>,
     metadata: EventMetadata,
     decide: Decision<State, E>,
+    trustsCache: boolean,
   ): Promise<Executed<State, E>> {
-    const loaded = await this.load(aggregate);
+    const cached = trustsCache ? (this.cache.get(aggregate.stream) as Loaded<State> | undefined) : undefined;
+    const loaded = cached ?? (await this.load(aggregate));
     const { state, version } = loaded;
-    const use = firstUse(loaded.keys, metadata);
+    // An append finds out by its conflict that another process has written. A refusal or a no-op has to ask.
+    const confirmHead = async () => {
+      if (cached && (await this.load(aggregate)).version !== version)
+        throw new ConcurrencyException(`Stream "${aggregate.stream}" has moved on.`);
+    };
+    const { use, decided, outcome } = await verdictOn(loaded, metadata, decide).catch(
+      async (refusal: unknown) => {
+        await confirmHead();
+        throw refusal;
+      },
+    );
     const events: Recorded<GraftworkEvent>[] = [];
-    let outcome: unknown;
-    if (use) {
-      for await (const event of this.log.replay(aggregate.stream, use.afterVersion, use.toVersion)) {
+    if (decided.length === 0) await confirmHead();
+    else
+      events.push(
+        ...this.fold(aggregate, loaded, await this.log.append(aggregate.stream, version, decided, metadata)),
+      );
+    if (use)
+      for await (const event of this.log.replay(aggregate.stream, use.afterVersion, use.toVersion))
         events.push(event);
-      }
-    } else {
-      const answer = await decide(state, metadata);
-      const decided: GraftworkEvent[] = Array.isArray(answer) ? answer : answer.events;
-      if (decided.length === 0 && !Array.isArray(answer)) outcome = answer.outcome;
-      if (decided.length === 0 && metadata.idempotency)
-        decided.push({ type: 'NothingChanged', data: { outcome } });
-      if (decided.length > 0) {
-        const stored = await this.log.append(aggregate.stream, version, decided, metadata);
-        events.push(...this.fold(aggregate, loaded, stored));
-      }
-    }
+    this.snapshotIfDue(aggregate.stream, loaded);
     const position = loaded.last?.position ?? 0;
     const facts = { state, repeated: use !== undefined, position };
     if (events[0]?.type === 'NothingChanged')
@@ -136,7 +155,7 @@ export class Aggregates {
     return { ...facts, events: events as Recorded<E>[], outcome };
   }
 
-  /** Always asks the store, since another process may have written and a refusal meets no conflict. */
+  /** Always asks the store, since another process may have written. */
   private async load<State, E extends DomainEvent>(aggregate: Aggregate<State, E>): Promise<Loaded<State>> {
     const loaded =
       (this.cache.get(aggregate.stream) as Loaded<State> | undefined) ?? (await this.begin(aggregate));

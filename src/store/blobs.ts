@@ -28,7 +28,7 @@ export function startOf(upload: string): number {
 
 export type ByteSource = Uint8Array | AsyncIterable<Uint8Array>;
 
-class DamagedContent extends DataSourceException {}
+export class DamagedContent extends DataSourceException {}
 
 /** A stream that can be ended at once, even while its source is silent. */
 function detached(source: AsyncIterable<Uint8Array>): Readable {

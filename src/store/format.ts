@@ -1,4 +1,4 @@
-import { DataSourceException } from '../domain/errors.js';
+import { DataSourceException, InvalidInputException } from '../domain/errors.js';
 
 /** The layout of a store as a whole. Each event type has a version of its own besides. */
 export const FORMAT_VERSION = 1;
@@ -10,4 +10,8 @@ export function requireFormat(store: string, version: number | undefined): void 
       ? `${store} is not a Graftwork event store. It was left as it is.`
       : `${store} has format version ${version}, and this Graftwork reads version ${FORMAT_VERSION}. Upgrade Graftwork.`,
   );
+}
+
+export function noStoreAt(place: string): InvalidInputException {
+  return new InvalidInputException(`There is no Graftwork data in ${place}. Check --data and --store.`);
 }

@@ -31,7 +31,7 @@ export interface EventStore {
    * same event IDs succeeds without writing again.
    */
   append(stream: string, expectedVersion: number, events: NewEvent[]): Promise<number[]>;
-  /** Appends events of any streams in exactly this order, each at its `streamVersion`. It is for restoring. */
+  /** For restoring: appends events of any streams in exactly this order. After a failure, only the first ones are there. */
   load(events: Omit<StoredEvent, 'position'>[]): Promise<void>;
   /** Up to `limit` events that follow the first `afterVersion`; none only at the stream's end. */
   readStream(stream: string, afterVersion: number, limit: number): Promise<StoredEvent[]>;
@@ -75,6 +75,8 @@ export interface BlobStore {
 export interface Store {
   events: EventStore;
   blobs: BlobStore;
+  /** True if its positions count its events, so that a lost event shows. */
+  isDense?: boolean;
   /** What the store's own check finds wrong with its files, if it has one. */
   selfCheck?(): Promise<string[]>;
   /** It may be called again. */

@@ -10,6 +10,8 @@ export const OPENING_PATIENCE_MS = 2000;
 export interface RemoteOptions {
   /** How long to keep trying through an outage. */
   patienceMs?: number;
+  /** Refuses to begin a new store. */
+  mustExist?: boolean;
 }
 
 /** A store's URL without its user, password and settings, for messages. */

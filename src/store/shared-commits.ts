@@ -35,13 +35,15 @@ export class SharedCommits {
     });
   }
 
-  /** Appends are committed in the order of their calls. */
+  /** One commit for all, so that a failure cannot leave a hole with later events behind it. */
   async load(events: Omit<StoredEvent, 'position'>[]): Promise<void> {
-    await Promise.all(
-      events.map((event) =>
-        this.append({ stream: event.stream, expectedVersion: event.streamVersion - 1, events: [event] }),
-      ),
-    );
+    const appends = events.map((event) => ({
+      stream: event.stream,
+      expectedVersion: event.streamVersion - 1,
+      events: [event],
+    }));
+    const failure = (await this.commit(appends)).find((outcome) => outcome instanceof Error);
+    if (failure) throw failure;
   }
 
   async drained(): Promise<void> {

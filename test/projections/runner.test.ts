@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { cpSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { cpSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect } from 'chai';
@@ -46,6 +46,31 @@ describe('the views', () => {
       expect(await names(app, s)).to.deep.equal(['Lab']);
     });
   }
+
+  for (const count of [0, 1, 3]) {
+    it(`follow a store that goes back in time under them, and then gets ${count} other events`, async () => {
+      const { app, s, data } = await openApp();
+      const comments = async () => (await app.revisions.getAllBranches(s)).map(({ comment }) => comment);
+      for (const comment of ['kept', 'lost', 'lost']) await app.revisions.createBranch(s, comment);
+      await app.projections.catchUp();
+      new Sqlite(join(data, 'events.db')).exec('DELETE FROM events WHERE position > 1').close();
+      for (let n = 0; n < count; n++)
+        await appendRaw(data, 'repository', 'BranchCreated', 1, {
+          branch: n + 2,
+          baseRevision: 0,
+          comment: 'new',
+        });
+      expect(await comments()).to.deep.equal(['kept', ...Array(count).fill('new')]);
+      expect((await app.revisions.createBranch(s)).branch).to.equal(count + 2);
+    });
+  }
+
+  it('are left alone beside an event store that was cut to nothing', async () => {
+    const data = await closedApp();
+    truncateSync(join(data, 'events.db'));
+    await failure(openApp({ data }), 'DATA_SOURCE', /is empty/);
+    expect(statSync(join(data, 'events.db')).size).to.equal(0);
+  });
 
   it('go on from their checkpoint, until a rebuild replaces their rows', async () => {
     const data = await closedApp();

@@ -13,6 +13,19 @@ function onAnyStore(newUrl) {
     expect(stdout, stderr).to.match(/Accepted[^]*Refused[^]*is finished[^]*Rebuilt every read model/);
   });
 
+  it('does not take a place that was never used for an empty store', async () => {
+    const args = [
+      'backup',
+      join(tempFolder(), 'backup.db'),
+      '--data',
+      tempFolder(),
+      '--store',
+      await newUrl(),
+    ];
+    for (const { code, stderr } of [await graftwork(args), await graftwork(args)])
+      expect([code, /no Graftwork data/.test(stderr)]).to.deep.equal([2, true]);
+  });
+
   it('takes a backup from SQLite and gives one back, with the same views', async () => {
     const [store, data] = [await newUrl(), goldenCopy()];
     const embedded = await openApp({ data, ...GOLDEN_LOG });

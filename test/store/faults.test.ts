@@ -5,11 +5,12 @@ import Sqlite from 'better-sqlite3';
 import { expect } from 'chai';
 import { Database } from '../../src/store/sqlite/database.js';
 import { STORE } from '../../src/store/tokens.js';
-import { onCleanup, openApp } from '../support/app.js';
+import { onCleanup, openApp, tempFolder, withStore } from '../support/app.js';
 import { failure } from '../support/failure.js';
 import { goldenCopy } from '../support/golden.js';
 import { between, outline, statesOf, steps } from '../support/outlines.js';
 import { branchWith, bytes, component, id, store } from '../support/repository.js';
+import { event } from './contract.js';
 
 describe('a write that fails', () => {
   it('gives a clear error, whichever it is, and the same command then works', async () => {
@@ -82,5 +83,23 @@ describe('an event store that is damaged inside', () => {
     await failure(app.revisions.createBranch(s), 'DATA_SOURCE', /events.db is damaged/);
     await app.close();
     expect(before.equals(readFileSync(file))).to.equal(true);
+  });
+});
+
+describe('loading events for a restore', () => {
+  it('writes none behind one that fails', async () => {
+    const data = tempFolder();
+    await withStore(data, async (store) => {
+      const refusing =
+        "CREATE TRIGGER refuse BEFORE INSERT ON events WHEN NEW.stream = 's3' BEGIN SELECT raise(ABORT, 'no room'); END";
+      new Sqlite(join(data, 'events.db')).exec(refusing).close();
+      const events = Array.from({ length: 700 }, (_, n) => ({
+        ...event(),
+        stream: `s${n}`,
+        streamVersion: 1,
+      }));
+      await failure(store.events.load(events), 'DATA_SOURCE', /no room/);
+      expect(await store.events.head()).to.equal(0);
+    });
   });
 });

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect } from 'chai';
@@ -8,7 +8,7 @@ import { restore } from '../../src/store/maintenance/copying.js';
 import { openSqliteStore } from '../../src/store/sqlite/store.js';
 import { STORE } from '../../src/store/tokens.js';
 import { FakeClock } from '../../src/testing/index.js';
-import { openApp, tempFolder } from '../support/app.js';
+import { headOf, openApp, tempFolder } from '../support/app.js';
 import { cliOn } from '../support/cli.js';
 import { codesOf, failure } from '../support/failure.js';
 import { expectGolden, GOLDEN_LOG, goldenCopy } from '../support/golden.js';
@@ -45,9 +45,37 @@ describe('backup and restore', () => {
           .then(() => Promise.reject(Object.assign(new Error(), { code: 'CUT' })));
       return store;
     };
-    await failure(restore(file, breaking, new FakeClock()), 'CUT');
+    await failure(restore(file, breaking, { clock: new FakeClock() }), 'CUT');
     await failure(openApp({ data }), 'DATA_SOURCE', /not finished/);
     await Graftwork.restore(file, { data });
+    await expectGolden((await openApp({ data, ...GOLDEN_LOG })).app);
+  });
+});
+
+describe('a backup', () => {
+  it('stops at damaged content unless told to skip it, and at a gap in a stream', async () => {
+    const [{ app, data }, file] = [await openApp({ data: goldenCopy() }), join(tempFolder(), 'backup.db')];
+    const damage = (sql) => new Sqlite(join(data, 'events.db')).exec(sql).close();
+    damage("UPDATE blob_chunks SET bytes = x'00' WHERE rowid = 1");
+    await failure(app.maintenance.backup(file), 'DATA_SOURCE', /--skip-damaged/);
+    const copied = await app.maintenance.backup(file, { skipDamaged: true });
+    expect([copied.events, copied.skipped.length]).to.deep.equal([await headOf(data), 1]);
+    expect(await cliOn('--data', tempFolder())('restore', file, '--skip-damaged')).to.deep.equal(copied);
+    damage("DELETE FROM events WHERE stream = 'access' AND stream_version = 2");
+    await failure(
+      app.maintenance.backup(`${file}2`, { skipDamaged: true }),
+      'DATA_SOURCE',
+      /Stream "access"/,
+    );
+  });
+
+  it('is only read by a restore, and serves as a store as it is', async () => {
+    const [{ app }, data] = [await openApp({ data: goldenCopy() }), tempFolder()];
+    const file = join(data, 'events.db');
+    await app.maintenance.backup(file);
+    const [before, changed] = [readFileSync(file), statSync(data).mtimeMs];
+    await Graftwork.restore(file, { data: tempFolder() });
+    expect([before.equals(readFileSync(file)), statSync(data).mtimeMs]).to.deep.equal([true, changed]);
     await expectGolden((await openApp({ data, ...GOLDEN_LOG })).app);
   });
 });
@@ -55,6 +83,10 @@ describe('backup and restore', () => {
 describe('verify', () => {
   const damages = {
     STREAM_GAP: ['events.db', "DELETE FROM events WHERE stream = 'access' AND stream_version = 2"],
+    LOG_GAP: [
+      'events.db',
+      "DELETE FROM events WHERE position = (SELECT max(position) FROM events WHERE stream = 'repository')",
+    ],
     EVENT_UNREADABLE: ['events.db', "UPDATE events SET data = '{' WHERE position = 1"],
     BLOB_DAMAGED: ['events.db', "UPDATE blob_chunks SET bytes = x'00' WHERE rowid = 1"],
     VIEW_DIFFERS: ['views/instances.db', "UPDATE instances SET name = 'Other'"],

@@ -1,6 +1,6 @@
 import type { EventData } from '@eventstore/db-client';
 import { DataSourceException } from '../../domain/errors.js';
-import { uuidFrom } from '../hash.js';
+import { uuidFrom } from '../ids.js';
 import type { Connection } from './connection.js';
 
 /** Bytes in numbered chunks, one to an append. A chunk's ID follows from its place, so a repeat lands once. */

@@ -1,5 +1,5 @@
 import { DataSourceException } from '../../domain/errors.js';
-import { FORMAT_VERSION, requireFormat } from '../format.js';
+import { FORMAT_VERSION, noStoreAt, requireFormat } from '../format.js';
 import type { Store } from '../ports.js';
 import { OPENING_PATIENCE_MS, type RemoteOptions } from '../remote.js';
 import { BLOB_TABLES, PostgresBlobStore } from './blob-store.js';
@@ -9,7 +9,7 @@ import { EVENT_TABLES, PostgresEventStore } from './event-store.js';
 /** Nodes that start at the same moment take turns in creating the tables. */
 const SET_UP_LOCK = "SELECT pg_advisory_xact_lock(hashtext('graftwork'))";
 
-async function prepare(run: Run, address: string): Promise<void> {
+async function prepare(run: Run, address: string, mustExist = false): Promise<void> {
   const [found] = await run<{ encoding: string; format: string | null }>(
     "SELECT current_setting('server_encoding') AS encoding, to_regclass('graftwork_format')::text AS format",
   );
@@ -19,6 +19,7 @@ async function prepare(run: Run, address: string): Promise<void> {
     );
   }
   if (!found?.format) {
+    if (mustExist) throw noStoreAt(address);
     await run(
       `${EVENT_TABLES} ${BLOB_TABLES} CREATE TABLE graftwork_format AS SELECT ${FORMAT_VERSION} AS version`,
     );
@@ -34,7 +35,7 @@ export async function openPostgresStore(url: string, options?: RemoteOptions): P
   try {
     await connection.transaction(
       SET_UP_LOCK,
-      (run) => prepare(run, connection.remote.address),
+      (run) => prepare(run, connection.remote.address, options?.mustExist),
       options?.patienceMs ?? OPENING_PATIENCE_MS,
     );
   } catch (error) {
@@ -45,6 +46,7 @@ export async function openPostgresStore(url: string, options?: RemoteOptions): P
   return {
     events,
     blobs: new PostgresBlobStore(connection),
+    isDense: true,
     async close() {
       await events.commits.drained();
       await connection.close();

@@ -32,27 +32,34 @@ export function removeDatabase(file: string): void {
   for (const suffix of ['-wal', '-shm', '']) rmSync(file + suffix, { force: true });
 }
 
+/** Takes a closed file out of WAL mode, in which even a reader must write beside it. */
+export function sealDatabase(file: string): void {
+  new Sqlite(file).exec('PRAGMA journal_mode = DELETE').close();
+}
+
 /** A SQLite connection in WAL mode that prepares each statement once. */
 export class Database {
   private readonly connection: Sqlite.Database;
   private readonly statements = new Map<string, Sqlite.Statement>();
+  private readonly rawStatements = new Map<string, Sqlite.Statement>();
   private readonly transaction: Sqlite.Transaction<(work: () => unknown) => unknown>;
 
   /** Only `FULL` keeps acknowledged commits through a power loss. */
   constructor(
     readonly file: string,
-    synchronous: 'FULL' | 'NORMAL' | 'OFF',
+    mode: 'FULL' | 'NORMAL' | 'OFF' | 'READ_ONLY',
     /** May refuse the file before anything is written to it. */
     inspect?: (db: Database) => void,
   ) {
     mkdirSync(dirname(file), { recursive: true });
-    this.connection = new Sqlite(file, { timeout: BUSY_MS });
+    this.connection = new Sqlite(file, { timeout: BUSY_MS, readonly: mode === 'READ_ONLY' });
     try {
       inspect?.(this);
-      this.enterWalMode();
-      this.connection.pragma(`synchronous = ${synchronous}`);
-      this.connection.pragma('journal_size_limit = 67108864');
       this.transaction = this.connection.transaction((work) => work());
+      if (mode === 'READ_ONLY') return;
+      this.enterWalMode();
+      this.connection.pragma(`synchronous = ${mode}`);
+      this.connection.pragma('journal_size_limit = 67108864');
     } catch (error) {
       this.connection.close();
       throw error;
@@ -68,6 +75,11 @@ export class Database {
     return this.prepared(sql).run(...values).changes;
   }
 
+  /** Returns the new row's ID. */
+  insert(sql: string, ...values: unknown[]): number {
+    return Number(this.prepared(sql).run(...values).lastInsertRowid);
+  }
+
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the caller knows its columns
   get<Row>(sql: string, ...values: unknown[]): Row | undefined {
     return this.prepared(sql).get(...values) as Row | undefined;
@@ -77,8 +89,11 @@ export class Database {
     return this.prepared(sql).all(...values) as Row[];
   }
 
-  iterate<Row>(sql: string, ...values: unknown[]): Iterable<Row> {
-    return this.prepared(sql).iterate(...values) as Iterable<Row>;
+  /** Rows as arrays, which the driver makes much faster than objects. */
+  iterateArrays<Row extends unknown[]>(sql: string, ...values: unknown[]): Iterable<Row> {
+    return ensure(this.rawStatements, sql, () => this.connection.prepare(sql).raw()).iterate(
+      ...values,
+    ) as Iterable<Row>;
   }
 
   isEmpty(): boolean {

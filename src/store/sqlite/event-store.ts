@@ -17,8 +17,11 @@ export const EVENT_TABLES = `
     UNIQUE (stream, stream_version)
   ) STRICT;`;
 
-const SELECT = `SELECT position, stream, stream_version AS streamVersion, id, type, version, data, metadata
-  FROM events`;
+const SELECT = 'SELECT position, stream, stream_version, id, type, version, data, metadata FROM events';
+
+const INSERT = 'INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)';
+
+type Row = [number, string, number, string, string, number, string, string];
 
 export class SqliteEventStore implements EventStore {
   readonly changes = polling(200);
@@ -59,20 +62,9 @@ export class SqliteEventStore implements EventStore {
       const isRepeat = events.every((event, index) => event.id === found[index]?.id);
       return isRepeat ? found.map((event) => event.position) : versionConflict(append);
     }
-    const head = this.greatest('SELECT max(position) AS value FROM events');
-    return events.map(({ id, type, version, data, metadata }, index) => {
-      const place = [head + index + 1, stream, current + index + 1];
-      this.db.run(
-        'INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)',
-        place,
-        id,
-        type,
-        version,
-        data,
-        metadata,
-      );
-      return head + index + 1;
-    });
+    return events.map(({ id, type, version, data, metadata }, index) =>
+      this.db.insert(INSERT, stream, current + index + 1, id, type, version, data, metadata),
+    );
   }
 
   private streamPage(stream: string, afterVersion: number, limit: number): StoredEvent[] {
@@ -83,9 +75,14 @@ export class SqliteEventStore implements EventStore {
   private page(sql: string, limit: number, ...values: unknown[]): StoredEvent[] {
     const events: StoredEvent[] = [];
     let bytes = 0;
-    for (const event of this.db.iterate<StoredEvent>(sql, ...values)) {
-      bytes += event.data.length;
-      if (events.push(event) >= limit || bytes >= PAGE_BYTES) break;
+    for (const row of this.db.iterateArrays<Row>(sql, ...values)) {
+      const [position, stream, streamVersion, id, type, version, data, metadata] = row;
+      bytes += data.length;
+      if (
+        events.push({ position, stream, streamVersion, id, type, version, data, metadata }) >= limit ||
+        bytes >= PAGE_BYTES
+      )
+        break;
     }
     return events;
   }

@@ -6,7 +6,7 @@ import {
 } from '../../domain/errors.js';
 import { isDamage } from './database.js';
 
-export function storeFailure(file: string, error: unknown): GraftworkError {
+function storeFailure(file: string, error: unknown): GraftworkError {
   if (error instanceof GraftworkError) return error;
   if (/connection is not open/.test(messageOf(error)))
     return new InvalidStateException('Graftwork is closed.');

@@ -20,9 +20,9 @@ function inspect(db: Database): void {
   requireFormat(db.file, format?.version);
 }
 
-export function openSqliteStore(file: string): Promise<Store> {
+export function openSqliteStore(file: string, mode: 'FULL' | 'READ_ONLY' = 'FULL'): Promise<Store> {
   return guarded(file, () => {
-    const db = new Database(file, 'FULL', inspect);
+    const db = new Database(file, mode, inspect);
     try {
       prepare(db);
     } catch (error) {
@@ -33,6 +33,7 @@ export function openSqliteStore(file: string): Promise<Store> {
     return {
       events,
       blobs: new SqliteBlobStore(db),
+      isDense: true,
       selfCheck: () =>
         guarded(file, () =>
           db

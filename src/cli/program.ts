@@ -1,0 +1,42 @@
+import { Command } from 'commander';
+import { VERSION } from '../platform/version.js';
+import { addBpmn } from './bpmn.js';
+import { addGlobalOptions, type GlobalOptions } from './context.js';
+import { demo } from './demo.js';
+import { addMessages } from './messages.js';
+import { addOperations } from './operations.js';
+import { addProcesses } from './processes.js';
+import { addRepository } from './repository.js';
+import { addServe } from './serve.js';
+import { addTokens } from './tokens.js';
+
+export const program: Command = addGlobalOptions(new Command('graftwork'))
+  .description('A workflow engine whose running instances can be changed with proof that they still work.')
+  .version(VERSION)
+  .configureHelp({ showGlobalOptions: true })
+  .addHelpText(
+    'after',
+    '\nExit codes: 0 done, 1 refused, 2 bad input, 3 not found, 4 the store or a service failed.',
+  )
+  .configureOutput({
+    outputError(text, write) {
+      const message = text.replace(/^error: /, '').trim();
+      write(
+        program.opts<GlobalOptions>().json ? `${JSON.stringify({ code: 'INVALID_INPUT', message })}\n` : text,
+      );
+    },
+  })
+  .exitOverride();
+
+addServe(program);
+program
+  .command('demo')
+  .description('run a process from release to rebuild, in a temporary folder unless --data is given')
+  .argument('[outline]', 'an outline in JSON; by default, the hospital example')
+  .action((outline?: string) => {
+    // The environment may name a store in real use, which a demo must not write to unasked.
+    const typed = (option: 'data' | 'store') =>
+      program.getOptionValueSource(option) === 'cli' ? program.opts<GlobalOptions>()[option] : undefined;
+    return demo(outline, typed('data'), typed('store'));
+  });
+for (const add of [addRepository, addProcesses, addBpmn, addMessages, addTokens, addOperations]) add(program);

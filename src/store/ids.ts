@@ -1,0 +1,13 @@
+import { randomUUID } from 'node:crypto';
+import { sha256 } from './hash.js';
+
+/** A UUID of version 7. It begins with the time, so a commit of new streams touches few pages of each index. */
+export function timeOrderedUuid(): string {
+  const time = Date.now().toString(16).padStart(12, '0');
+  return `${time.slice(0, 8)}-${time.slice(8)}-7${randomUUID().slice(15)}`;
+}
+
+/** The same name gives the same UUID. It has version 8, the one for custom schemes. */
+export function uuidFrom(name: string): string {
+  return sha256(name).replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');
+}
