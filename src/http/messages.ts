@@ -46,6 +46,10 @@ async function fieldsOf(
   { shape, name }: Entry<never>,
   { limits }: Backend,
 ): Promise<unknown> {
+  if (request.raw.readableEnded)
+    throw new InvalidInputException(
+      "The request's body has already been read. Mount Graftwork ahead of any body parser.",
+    );
   const inUrl = parameter(request, 'fields');
   if (inUrl === undefined) {
     const body = await wholeBody(request, limits.requestBytes);

@@ -102,6 +102,10 @@ export class InstanceManager extends Manager {
     return this.ask(session, new queries.GetInstanceSuccessors({ instance, preds }));
   }
 
+  previewUndo(session: Session, instance: string) {
+    return this.ask(session, new queries.PreviewUndo({ instance }));
+  }
+
   async undoChange(session: Session, instance: string, options?: Reasoned) {
     return this.dispatch(session, new commands.UndoChange({ ...named(options), instance }));
   }

@@ -10,11 +10,14 @@ import { named, type Buses } from './manager.js';
 
 export type LogValue = Json | Date | LogValue[];
 
+function isoIfDate(value: unknown): Json {
+  if (!(value instanceof Date)) return value as Json;
+  if (Number.isNaN(value.getTime())) throw new InvalidInputException('A Date among the values is invalid.');
+  return value.toISOString();
+}
+
 function withIsoDates(value: unknown): Json {
-  if (value instanceof Date) return value.toJSON();
-  return Array.isArray(value)
-    ? value.map((item) => (item instanceof Date ? item.toJSON() : (item as Json)))
-    : (value as Json);
+  return Array.isArray(value) ? value.map(isoIfDate) : isoIfDate(value);
 }
 
 /** One table of a log manager. */
@@ -34,7 +37,7 @@ export class Log implements LogSchema {
   }
 
   /** Gives the entry's ID. A column that is left out is null. */
-  write(session: Session, entry: Record<string, LogValue>): Promise<number> {
+  async write(session: Session, entry: Record<string, LogValue>): Promise<number> {
     const values = isRecord(entry)
       ? Object.fromEntries(Object.entries(entry).map(([key, value]) => [key, withIsoDates(value)]))
       : entry;
@@ -59,7 +62,7 @@ export class Log implements LogSchema {
       throw new InvalidInputException('A condition and an order are SQL text.');
     }
     const selected = columns.map((name) => `"${name}"`).join(', ') || '*';
-    const sql = `SELECT ${selected} FROM "${this.name}" WHERE (${condition || 'TRUE'}\n) ORDER BY ${orderBy || 'id'}`;
+    const sql = `SELECT ${selected} FROM "${this.name}" WHERE (${condition || '1'}\n) ORDER BY ${orderBy || 'id'}`;
     return this.#buses.queries.ask(session, new queries.QueryLogs({ source: this.#source, sql, maxEntries }));
   }
 }
@@ -107,7 +110,7 @@ export class LogManager extends InjectedService {
     return this.buses.queries.ask(session, new queries.QueryLogs({ source: this.source, sql, maxEntries }));
   }
 
-  formatCondition(session: Session, log: LogSchema | string, format: string, ...values: LogValue[]) {
+  async formatCondition(session: Session, log: LogSchema | string, format: string, ...values: LogValue[]) {
     const fields = {
       source: this.source,
       log: log instanceof Object ? log.name : log,

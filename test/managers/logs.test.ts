@@ -206,3 +206,27 @@ describe('formatCondition', () => {
     });
   }
 });
+
+describe('a log with days and times', () => {
+  it('compares a day as its midnight, refuses an invalid Date, and may have a column named true', async () => {
+    const { app, s } = await openApp();
+    const log = await app.logs.createLog(s, {
+      name: 'visits',
+      columns: [
+        { name: 'due', type: 'date' },
+        { name: 'true', type: 'boolean' },
+      ],
+    });
+    for (const due of ['2026-01-02', '2026-01-02T00:00:00Z', '2026-01-02T10:00:00+02:00'])
+      await log.write(s, { due, true: false });
+    const count = async (format, value) =>
+      (await log.read(s, await app.logs.formatCondition(s, log, format, value))).rows.length;
+    expect([
+      await count('{c:due >=}', new Date('2026-01-02')),
+      await count('{c:due =}', '2026-01-02'),
+      (await log.read(s)).rows.length,
+    ]).to.deep.equal([3, 2, 3]);
+    await failure(log.write(s, { due: new Date('x') }), 'INVALID_INPUT', /Date/);
+    await failure(count('{c:due =}', new Date('x')), 'INVALID_INPUT', /Date/);
+  });
+});

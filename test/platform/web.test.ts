@@ -7,7 +7,7 @@ import express from 'express';
 import Koa from 'koa';
 import { onCleanup, openApp, tempFolder } from '../support/app.js';
 import { failure } from '../support/failure.js';
-import { openServer, rawGet } from '../support/http.js';
+import { clientFor, openServer, rawGet } from '../support/http.js';
 
 const echo = (name) => ({ name, handler: (req, res) => res.end(`${name} ${req.url}`) });
 const answers = (base, ...paths) =>
@@ -156,6 +156,53 @@ describe('web apps', () => {
       openApp({ http: { port: Number((await openServer()).base.port) } }),
       'ABORT_SERVICE',
       /EADDRINUSE/,
+    );
+  });
+});
+
+describe('a web app with work of its own', () => {
+  it("answers with the status of an Express middleware's error", async () => {
+    const { app } = await openServer();
+    const url = await app.web.deployWebApp('shop', { name: 'shop', handler: express().use(express.json()) });
+    const response = await fetch(url, {
+      method: 'POST',
+      body: '{"a',
+      headers: { 'Content-Type': 'application/json' },
+    });
+    expect(response.status).to.equal(400);
+  });
+
+  it('is destroyed only once its requests are answered', async () => {
+    const { app } = await openServer();
+    const order = [];
+    let undeployed;
+    const handler = async (_, response) => {
+      undeployed = app.web.undeployWebApp('shop', 'shop');
+      await new Promise(setImmediate);
+      order.push('answered');
+      response.end();
+    };
+    await fetch(
+      await app.web.deployWebApp('shop', { name: 'shop', handler, destroy: () => order.push('destroyed') }),
+    );
+    await undeployed;
+    expect(order).to.deep.equal(['answered', 'destroyed']);
+  });
+
+  it('gets a clear refusal from the API behind a body parser', async () => {
+    const { app, s } = await openApp({ http: { embedded: true, baseUrl: 'http://localhost/flow' } });
+    await app.access.saveAgent(s, { agent: 'bob', roles: ['reader'] });
+    const server = express().use(express.json()).use('/flow', app.web.listener).listen(0, '127.0.0.1');
+    onCleanup(() => server.close());
+    await once(server, 'listening');
+    const client = clientFor(
+      `http://127.0.0.1:${server.address().port}/flow/`,
+      (await app.access.issueToken(s, 'bob')).token,
+    );
+    await failure(
+      client.ask('GetRevisions', {}, { 'Content-Type': 'application/json' }),
+      'INVALID_INPUT',
+      /body parser/,
     );
   });
 });

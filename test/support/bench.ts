@@ -49,9 +49,9 @@ export function unlessRefused(work) {
 
 /** A template on the pure domain alone, for tests that need thousands of them. */
 export class TemplateBench extends Stream {
-  constructor(outline, fromFile = false) {
+  constructor(outline, file) {
     super(template('t'));
-    this.record(createTemplate(this.state, { outline, fromFile }, environment));
+    this.record(createTemplate(this.state, { outline, file }, environment));
   }
 
   get graph() {
@@ -81,7 +81,7 @@ export class TemplateBench extends Stream {
   }
 }
 
-export class InstanceBench extends Stream {
+class InstanceBench extends Stream {
   constructor(source, data) {
     super(instance('i'));
     this.template = source;

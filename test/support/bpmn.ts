@@ -9,7 +9,7 @@ const KINDS = [
   [/^p\d+$/, 'parallelGateway'],
   [/^/, 'task'],
 ];
-export const kindOf = (id) => KINDS.find(([pattern]) => pattern.test(id))[1];
+const kindOf = (id) => KINDS.find(([pattern]) => pattern.test(id))[1];
 
 /** The flows of a text such as `s A x1 B e, x1 C e`: s and e are events, x1 and p1 gateways, and the rest tasks. */
 export const flowsIn = (paths) =>
@@ -43,12 +43,12 @@ export const diagram = (paths, custom) =>
   definitions(`<process id="P" name="Test">${elements(paths, custom)}</process>`);
 
 export async function imported(xml, wanted) {
-  const { outline, entries } = await readBpmn(Buffer.from(xml), wanted);
-  return Object.assign(new TemplateBench(outline, true), { entries });
+  const { outline, facts, entries } = await readBpmn(Buffer.from(xml), wanted);
+  return Object.assign(new TemplateBench(outline, facts), { entries });
 }
 
 /** The sequences of at most `most` step names with which a system can end. */
-export function sequences(initial, movesOf, hasEnded, most) {
+function sequences(initial, movesOf, hasEnded, most) {
   const [states, found] = [new Map([['', [initial, []]]]), new Set()];
   for (const [state, trace] of states.values()) {
     if (hasEnded(state)) found.add(trace.join(' '));

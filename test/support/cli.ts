@@ -29,10 +29,10 @@ export function cliOn(...globals) {
 }
 
 /** Starts `graftwork serve` on a free port of loopback. */
-export async function served(...args) {
+export async function servedBy(main, ...args) {
   const child = spawn(
     process.execPath,
-    [MAIN, 'serve', '--port', '0', '--json', '--log-level', 'silent', ...args],
+    [main, 'serve', '--port', '0', '--json', '--log-level', 'silent', ...args],
     {
       stdio: ['ignore', 'pipe', 'inherit'],
     },
@@ -42,3 +42,5 @@ export async function served(...args) {
   const [line] = await Promise.race([once(createInterface(child.stdout), 'line'), exited]);
   return { child, exited, ...JSON.parse(line) };
 }
+
+export const served = (...args) => servedBy(MAIN, ...args);

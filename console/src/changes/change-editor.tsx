@@ -7,17 +7,24 @@ import { titlesIn } from '../diagram/titles.js';
 import { Field } from '../parts/forms.js';
 import { Card } from '../parts/layout.js';
 import { Failure, Report } from '../parts/status.js';
-import { begin, changeOf, marksOf, withPick, type Draft } from './draft-change.js';
+import { begin, changeOf, marksOf, setOf, withPick, type Draft } from './draft-change.js';
 import { StepForm } from './step-form.js';
 import type { Subject } from './subject.js';
 
-const TOOLS = { insert: 'Insert a step', delete: 'Delete a step', move: 'Move a step' } as const;
+const TOOLS = {
+  insert: 'Insert a step',
+  delete: 'Delete a step',
+  move: 'Move a step',
+  undo: 'Undo last change',
+} as const;
 
-function hintFor({ tool, picking, node }: Draft): string {
+function hintFor(draft: Draft): string {
+  const { tool, node } = draft;
+  if (tool === 'undo') return 'The preview shows the instance without its last change.';
   if (tool === 'insert')
-    return picking === 'preds'
+    return setOf(draft) === 'preds'
       ? 'Click the steps that must come before the new one.'
-      : 'Click the steps that must wait for the new one.';
+      : 'Click the steps that must wait for the new one, and name it.';
   return node === undefined || tool === 'delete'
     ? `Click the step to ${tool}.`
     : 'Click the node that it should follow.';
@@ -41,7 +48,7 @@ function NodeSets({ draft, graph, update }: PanelProps) {
         <button
           key={picking}
           className="choice"
-          aria-pressed={draft.picking === picking}
+          aria-pressed={setOf(draft) === picking}
           onClick={() => update({ picking })}
         >
           <strong>{label}</strong>{' '}
@@ -79,33 +86,32 @@ interface EditorProps {
   subject?: Subject;
   graph: Graph;
   elements: DataElement[];
-  /** Further tools, and what goes below the diagram, while no change is being made. */
-  tools?: ReactNode;
+  canUndo?: boolean;
+  /** What goes below the diagram while no change is being made. */
   children?: ReactNode;
   onApplied?: () => void;
 }
 
 /** A diagram with the tools to change it. Each click brings the server's verdict, and a preview if there can be one. */
-export function ChangeEditor({ subject, graph, elements, tools, children, onApplied }: EditorProps) {
+export function ChangeEditor({ subject, graph, elements, canUndo, children, onApplied }: EditorProps) {
   const [begun, setDraft] = useState<Draft>();
   const [reason, setReason] = useState('');
   const action = useAction();
   const draft = subject && begun;
   const change = draft && changeOf(draft);
-  const preds =
-    draft?.tool === 'insert' && (draft.preds.length > 0 || draft.picking === 'succs')
-      ? draft.preds
-      : undefined;
+  const isUndo = draft?.tool === 'undo';
+  const preds = draft?.tool === 'insert' && setOf(draft) === 'succs' ? draft.preds : undefined;
   const { data: possible } = useQuery({
     queryKey: ['successors', subject?.id, preds],
     queryFn: subject && preds ? () => subject.successors(preds) : skipToken,
   });
   const verdict = useQuery({
-    queryKey: ['preview', subject?.id, change],
-    queryFn: subject && change ? () => subject.preview([change]) : skipToken,
+    queryKey: ['preview', subject?.id, change, isUndo],
+    queryFn: subject && change ? () => subject.preview([change]) : isUndo ? subject?.previewUndo : skipToken,
+    gcTime: 0,
     placeholderData: change && keepPreviousData,
   });
-  const preview = change && verdict.data;
+  const preview = change || isUndo ? verdict.data : undefined;
   const marks = useMemo(
     () => draft && marksOf(draft, graph, possible, preview),
     [draft, graph, possible, preview],
@@ -120,18 +126,20 @@ export function ChangeEditor({ subject, graph, elements, tools, children, onAppl
     setReason('');
     action.reset();
   };
-  const isReady =
-    preview?.report.ok && !verdict.isPlaceholderData && (draft?.tool !== 'insert' || draft.step);
+  const lacksName = draft?.tool === 'insert' && !draft.step;
+  const isReady = preview?.report.ok && !verdict.isPlaceholderData && !lacksName;
   const apply = async () => {
-    if (change) await subject.apply([change], reason || undefined);
+    await (change ? subject.apply([change], reason || undefined) : subject?.undo(reason || undefined));
     setDraft(undefined);
     onApplied?.();
   };
-  const toolButtons = (Object.keys(TOOLS) as Draft['tool'][]).map((tool) => (
-    <button key={tool} className={tool === 'insert' ? 'primary' : undefined} onClick={() => switchTo(tool)}>
-      {TOOLS[tool]}
-    </button>
-  ));
+  const toolButtons = (Object.keys(TOOLS) as Draft['tool'][])
+    .filter((tool) => tool !== 'undo' || canUndo)
+    .map((tool) => (
+      <button key={tool} className={tool === 'insert' ? 'primary' : undefined} onClick={() => switchTo(tool)}>
+        {TOOLS[tool]}
+      </button>
+    ));
 
   return (
     <Card
@@ -142,10 +150,7 @@ export function ChangeEditor({ subject, graph, elements, tools, children, onAppl
             {hintFor(draft)}
           </span>
         ) : (
-          <>
-            {subject && toolButtons}
-            {tools}
-          </>
+          subject && toolButtons
         )
       }
     >
@@ -168,7 +173,7 @@ export function ChangeEditor({ subject, graph, elements, tools, children, onAppl
               fine="This change is safe: no deadlock, no missing data, and nothing against what has happened."
             />
           )}
-          {preview?.graph && <Diagram graph={preview.graph} label="Preview" marks={added} />}
+
           <Failure error={action.error ?? verdict.error} />
           <div className="row end">
             <input
@@ -178,6 +183,7 @@ export function ChangeEditor({ subject, graph, elements, tools, children, onAppl
               value={reason}
               onChange={(event) => setReason(event.target.value)}
             />
+            {lacksName && <span className="muted">The step needs a name or an activity.</span>}
             <button onClick={() => switchTo()}>Cancel</button>
             <button
               className="primary"
@@ -187,6 +193,7 @@ export function ChangeEditor({ subject, graph, elements, tools, children, onAppl
               Apply
             </button>
           </div>
+          {preview?.graph && <Diagram graph={preview.graph} label="Preview" marks={added} />}
         </div>
       )}
     </Card>

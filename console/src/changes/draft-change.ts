@@ -3,9 +3,9 @@ import type { Mark } from '../diagram/diagram.js';
 
 /** A change while it is being put together by clicks. */
 export interface Draft {
-  tool: 'insert' | 'delete' | 'move';
-  /** Which of the two sets a click goes into. */
-  picking: 'preds' | 'succs';
+  tool: 'insert' | 'delete' | 'move' | 'undo';
+  /** Which of the two sets a click goes into. Unless the user chooses, the first click is a pred and the rest succs. */
+  picking?: 'preds' | 'succs';
   preds: number[];
   succs: number[];
   step?: StepOutline;
@@ -14,17 +14,21 @@ export interface Draft {
 }
 
 export function begin(tool: Draft['tool']): Draft {
-  return { tool, picking: 'preds', preds: [], succs: [] };
+  return { tool, preds: [], succs: [] };
+}
+
+export function setOf({ picking, preds }: Draft): 'preds' | 'succs' {
+  return picking ?? (preds.length > 0 ? 'succs' : 'preds');
 }
 
 export function withPick(draft: Draft, id: number, { nodes, edges }: Graph): Draft {
-  const { tool, picking, node } = draft;
+  const { tool, preds, succs, node } = draft;
+  if (tool === 'undo') return draft;
   if (tool === 'insert') {
-    const chosen = draft[picking];
-    return {
-      ...draft,
-      [picking]: chosen.includes(id) ? chosen.filter((other) => other !== id) : [...chosen, id],
-    };
+    const others = (ids: number[]) => ids.filter((other) => other !== id);
+    if (preds.includes(id) || succs.includes(id))
+      return { ...draft, preds: others(preds), succs: others(succs) };
+    return { ...draft, [setOf(draft)]: [...draft[setOf(draft)], id] };
   }
   if (id === node) return begin(tool);
   if (tool === 'move' && node !== undefined)
@@ -32,10 +36,10 @@ export function withPick(draft: Draft, id: number, { nodes, edges }: Graph): Dra
   return nodes.some((each) => each.id === id && each.type === 'step') ? { ...draft, node: id } : draft;
 }
 
-export function changeOf({ tool, picking, preds, succs, step, node, edge }: Draft): Change | undefined {
+export function changeOf({ tool, preds, succs, step, node, edge }: Draft): Change | undefined {
   // A stand-in for the name lets the verdict come with the clicks, before anything is typed.
   if (tool === 'insert')
-    return picking === 'succs' || succs.length > 0
+    return preds.length + succs.length > 0 || step
       ? { type: 'InsertBetweenNodeSets', preds, succs, step: step ?? { step: 'New step' } }
       : undefined;
   if (node === undefined) return undefined;

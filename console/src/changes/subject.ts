@@ -14,6 +14,8 @@ export function subjectOf(kind: 'template' | 'instance', id: string) {
       isTemplate
         ? ask('PreviewTemplateChange', { template: id, changes })
         : ask('PreviewInstanceChange', { instance: id, changes }),
+    previewUndo: () => ask('PreviewUndo', { instance: id }),
+    undo: (reason?: string) => dispatch('UndoChange', { instance: id, reason }),
     apply: (changes: Change[], reason?: string) =>
       isTemplate
         ? dispatch('ChangeTemplate', { template: id, changes, reason })

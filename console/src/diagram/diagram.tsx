@@ -8,7 +8,7 @@ import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
 import { elementId, writeBpmn } from '../../../src/formats/bpmn/export.js';
 import type { Graph, GraphNode } from '../../../src/index.js';
 import { Failure, lookOf } from '../parts/status.js';
-import { titleOf } from './titles.js';
+import { titleOf, withShortNames } from './titles.js';
 
 /** A highlight on a node, with the word that says the same without colour. */
 export interface Mark {
@@ -41,6 +41,9 @@ function decorate(viewer: Viewer, node: GraphNode, mark: Mark | undefined, isPic
     'aria-label',
     [titleOf(node), node.state && label, mark?.word].filter(Boolean).join(', '),
   );
+  const tooltip =
+    shape.querySelector('title') ?? shape.appendChild(document.createElementNS(shape.namespaceURI, 'title'));
+  tooltip.textContent = titleOf(node);
   if (isPickable) shape.setAttribute('tabindex', '0');
   else shape.removeAttribute('tabindex');
   const overlays = viewer.get<Overlays>('overlays');
@@ -83,7 +86,7 @@ function fit(viewer: Viewer, container: HTMLElement): void {
 
 export function Diagram({ graph, label, marks, onPick }: DiagramProps) {
   const container = useRef<HTMLDivElement>(null);
-  const xml = useMemo(() => writeBpmn({ name: '', elements: [], graph }).xml, [graph]);
+  const xml = useMemo(() => writeBpmn({ name: '', elements: [], graph: withShortNames(graph) }).xml, [graph]);
   const [drawn, setDrawn] = useState<{ viewer: Viewer; xml: string }>();
   const [error, setError] = useState<Error | null>(null);
   const pick = useEffectEvent((shape: unknown) => {

@@ -15,3 +15,9 @@ export function titlesIn({ nodes }: Graph): (id: number) => string {
   const titles = new Map(nodes.map((node) => [node.id, titleOf(node)]));
   return (id) => titles.get(id) ?? `Node ${id}`;
 }
+
+/** A box holds three lines or so. The whole name is in its tooltip. */
+export function withShortNames(graph: Graph): Graph {
+  const nodes = graph.nodes.map((node) => ({ ...node, name: node.name.replace(/^(.{36}).{2,}$/su, '$1…') }));
+  return { ...graph, nodes };
+}

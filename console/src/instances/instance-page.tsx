@@ -52,15 +52,11 @@ function InstanceView({ now }: { now: Instance }) {
   const past = useAsk('GetInstance', at === undefined ? undefined : { instance: id, at }, true);
   const { graph, elements, data } = (at === undefined ? undefined : past.data) ?? now;
   const values = new Map(Object.entries(data));
-  const undo = useAction();
+
   const mayChange =
     useRole('changer') && at === undefined && (now.state === 'running' || now.state === 'suspended');
   const goTo = (event: number) => setAt(event < events ? event : undefined);
-  const undoButton = mayChange && now.changes.length > 0 && (
-    <ActionButton action={undo} work={() => dispatch('UndoChange', { instance: id })}>
-      Undo last change
-    </ActionButton>
-  );
+
   const about = (
     <>
       <Badge state={now.state} />
@@ -81,10 +77,9 @@ function InstanceView({ now }: { now: Instance }) {
         subject={mayChange ? subjectOf('instance', id) : undefined}
         graph={graph}
         elements={elements}
-        tools={undoButton}
-        onApplied={undo.reset}
+        canUndo={now.changes.length > 0}
       >
-        <Failure error={undo.error ?? past.error} />
+        <Failure error={past.error} />
         <div className="row">
           <input
             className="grow"

@@ -8,7 +8,7 @@ import { Badge, Loaded, lookOf, Time } from '../parts/status.js';
 const STATES = ['running', 'suspended', 'finished', 'aborted'] as const;
 
 export function instanceTitle({ id, businessKey }: { id: string; businessKey?: string }): string {
-  return businessKey ?? `Instance ${id.slice(0, 8)}`;
+  return businessKey ?? `Instance ${id.slice(-8)}`;
 }
 
 export function InstanceList({

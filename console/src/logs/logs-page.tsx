@@ -12,7 +12,7 @@ const SHOWN = 1000;
 
 const EXAMPLES = {
   'Latest entries':
-    "SELECT at, agent, node_name, state_change, decision\nFROM execution_history\nWHERE node_name IS NOT ''\nORDER BY id DESC\nLIMIT 100",
+    "SELECT at, agent, node_name, state_change, decision\nFROM execution_history\nWHERE node_name <> ''\nORDER BY id DESC\nLIMIT 100",
   'Steps by agent':
     "SELECT agent, node_name, count(*) AS started\nFROM execution_history\nWHERE state_change = 'RUNNING' AND decision IS NULL\nGROUP BY 1, 2\nORDER BY 3 DESC",
   'Changes and their reasons':

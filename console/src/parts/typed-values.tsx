@@ -18,7 +18,7 @@ const INPUTS: Partial<Record<ValueType, InputHTMLAttributes<HTMLInputElement>>> 
 
 const TEXTUAL: ValueType[] = ['string', 'date', 'uri'];
 
-export function textOf(type: ValueType, value: Json | undefined): string {
+function textOf(type: ValueType, value: Json | undefined): string {
   return value === undefined
     ? ''
     : typeof value === 'string' && TEXTUAL.includes(type)

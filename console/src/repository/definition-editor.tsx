@@ -1,8 +1,9 @@
-import { useState } from 'react';
+import { useEffect, useState } from 'react';
+import { same } from '../../../src/domain/json.js';
 import type { Definition, DefinitionDescriptor, ResolvedActivity } from '../../../src/index.js';
 import { dispatch } from '../api/client.js';
 import { useAction, useAsk } from '../api/hooks.js';
-import { Field, Form } from '../parts/forms.js';
+import { Field } from '../parts/forms.js';
 import { Failure } from '../parts/status.js';
 import type { Catalogue } from './catalogue.js';
 import { Configuration } from './configuration.js';
@@ -78,6 +79,10 @@ function Attributes({ draft, inherited, from, update, catalogue }: PartProps & {
   );
 }
 
+/** Edits outlast a look at another page, and the browser asks before it drops them. */
+const unsaved = new Map<string, Definition>();
+addEventListener('beforeunload', (event) => unsaved.size > 0 && event.preventDefault());
+
 /** `branch` is given if the viewer may edit. */
 export function DefinitionEditor({
   definition,
@@ -88,7 +93,17 @@ export function DefinitionEditor({
   catalogue: Catalogue;
   branch?: number;
 }) {
-  const [draft, setDraft] = useState<Definition>(definition);
+  const key = JSON.stringify([branch, definition]);
+  const [draft, setDraft] = useState<Definition>(unsaved.get(key) ?? definition);
+  const isEdited = !same(draft, definition);
+  useEffect(() => {
+    if (isEdited) unsaved.set(key, draft);
+    else unsaved.delete(key);
+  }, [key, draft, isEdited]);
+  const save = async () => {
+    if (branch !== undefined) await dispatch('StoreDefinition', { definition: draft, branch });
+    unsaved.delete(key);
+  };
   const action = useAction();
   const { data: inherited } = useAsk(
     'ResolveActivity',
@@ -103,21 +118,34 @@ export function DefinitionEditor({
   const props = { draft, inherited, from, update };
   return (
     <div className="stack">
-      <Attributes {...props} catalogue={catalogue} />
+      <form
+        id="definition"
+        className="stack"
+        onSubmit={(event) => {
+          event.preventDefault();
+          action.run(save);
+        }}
+      >
+        {update && definition.revision === 0 && (
+          <Field label="Name" hint="fixed by its first release">
+            <input required value={draft.name} onChange={(event) => update({ name: event.target.value })} />
+          </Field>
+        )}
+        <Attributes {...props} catalogue={catalogue} />
+      </form>
       <Configuration {...props} />
       <Parameters {...props} />
       <Failure error={action.error} />
       {branch === undefined ? (
         <p className="muted">Definitions are edited in a branch.</p>
       ) : (
-        <Form onSubmit={() => action.run(() => dispatch('StoreDefinition', { definition: draft, branch }))}>
-          <div className="row end">
-            {draft !== definition && <span className="muted">Not saved yet</span>}
-            <button className="primary" disabled={action.isPending}>
-              Save
-            </button>
-          </div>
-        </Form>
+        <div className="row end">
+          {isEdited && <span className="muted">Not saved yet</span>}
+          {isEdited && <button onClick={() => setDraft(definition)}>Discard edits</button>}
+          <button form="definition" className="primary" disabled={action.isPending}>
+            Save
+          </button>
+        </div>
       )}
     </div>
   );

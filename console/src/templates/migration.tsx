@@ -1,7 +1,7 @@
 import { useState } from 'react';
 import { Link } from 'wouter';
 import type { CheckReport } from '../../../src/index.js';
-import { dispatch } from '../api/client.js';
+import { ApiError, dispatch } from '../api/client.js';
 import { useAction, useAsk } from '../api/hooks.js';
 import { instanceTitle } from '../instances/instances-page.js';
 import { ActionButton } from '../parts/forms.js';
@@ -10,10 +10,16 @@ import { Failure, Report } from '../parts/status.js';
 
 const SLICE = 200;
 
+interface Verdict {
+  instance: string;
+  /** Why it stays. */
+  report?: CheckReport;
+}
+
 interface Run {
   dryRun: boolean;
   isDone: boolean;
-  verdicts: { instance: string; report?: CheckReport }[];
+  verdicts: Verdict[];
 }
 
 function InstanceLink({ id }: { id: string }) {
@@ -21,36 +27,60 @@ function InstanceLink({ id }: { id: string }) {
   return <Link href={`/instances/${id}`}>{instanceTitle(data ?? { id })}</Link>;
 }
 
-/** A dry run first, and then the real one. Both go in slices, which is what shows progress. */
+async function move(instance: string, toVersion: number): Promise<Verdict> {
+  try {
+    await dispatch('MigrateInstance', { instance, toVersion });
+    return { instance };
+  } catch (error) {
+    if (error instanceof ApiError && error.report) return { instance, report: error.report };
+    throw error;
+  }
+}
+
+/** A dry run first. Then only the instances that it has shown as able are moved. Both go in slices, for the progress. */
 export function Migration({ template, toVersion }: { template: string; toVersion: number }) {
   const action = useAction();
   const [run, setRun] = useState<Run>();
   const [expected, setExpected] = useState(0);
-  const perform = (dryRun: boolean) => async () => {
+  const check = async () => {
     let verdicts: Run['verdicts'] = [];
     let after: string | undefined;
     do {
       const { kept, migrated, next } = await dispatch('MigrateInstances', {
         template,
         toVersion,
-        dryRun,
+        dryRun: true,
         limit: SLICE,
         after,
       });
       verdicts = [...kept, ...verdicts, ...migrated.map((instance) => ({ instance }))];
       after = next;
-      setRun({ dryRun, verdicts, isDone: next === undefined });
+      setRun({ dryRun: true, verdicts, isDone: next === undefined });
     } while (after !== undefined);
-    if (dryRun) setExpected(verdicts.length);
+    setExpected(verdicts.length);
+  };
+  const migrate = async () => {
+    const checked = run?.verdicts ?? [];
+    const due = checked.filter(({ report }) => !report);
+    let verdicts = checked.filter(({ report }) => report);
+    while (due.length > 0) {
+      const slice = await Promise.all(due.splice(0, SLICE).map(({ instance }) => move(instance, toVersion)));
+      verdicts = [
+        ...slice.filter(({ report }) => report),
+        ...verdicts,
+        ...slice.filter(({ report }) => !report),
+      ];
+      setRun({ dryRun: false, verdicts, isDone: due.length === 0 });
+    }
   };
   const moving = run?.verdicts.filter(({ report }) => !report).length ?? 0;
   const tools = (
     <>
-      <ActionButton action={action} work={perform(true)}>
+      <ActionButton action={action} work={check}>
         Check instances
       </ActionButton>
       {run?.dryRun && run.isDone && moving > 0 && (
-        <ActionButton action={action} look="primary" work={perform(false)}>
+        <ActionButton action={action} look="primary" work={migrate}>
           Migrate {moving}
         </ActionButton>
       )}

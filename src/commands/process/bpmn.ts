@@ -1,9 +1,12 @@
 import { InvalidInputException, refuseOn } from '../../domain/errors.js';
-import { createTemplate, draftVersion, draftWarnings } from '../../domain/process/design.js';
+import { createTemplate, draftVersion, draftWarnings, predecessorIn } from '../../domain/process/design.js';
+import { graphOf } from '../../domain/process/graph.js';
 import { environmentOf } from '../../domain/process/loading.js';
+import { stepsOf, type Process } from '../../domain/process/model.js';
+import { lossesFrom } from '../../domain/process/succession.js';
 import { describeTemplate, template, type Template } from '../../domain/process/template.js';
-import { reportOf, type CheckReport } from '../../domain/report.js';
-import { readBpmn } from '../../formats/bpmn/import.js';
+import { reportOf, type CheckReport, type ReportEntry } from '../../domain/report.js';
+import { readBpmn, type Imported } from '../../formats/bpmn/import.js';
 import { Declare } from '../../messages/message.js';
 import { OutlineInput } from '../../messages/outline-shapes.js';
 import { bytes, flag, name, optional, uuid } from '../../messages/rules.js';
@@ -29,14 +32,36 @@ export class ImportBpmn extends Command<ImportBpmn, BpmnImport> {
   @Is(optional(flag)) replaceDraft?: boolean;
 }
 
+function againstPrevious({ entries, facts }: Imported, previous: Process, process: Process): ReportEntry[] {
+  const automatic = new Set<unknown>(
+    graphOf(process).nodes.flatMap((node) => (node.automatic ? node.key : [])),
+  );
+  const hadDetails =
+    previous.data.length + previous.sync.length > 0 ||
+    stepsOf(previous.flow).some(({ activity }) => activity);
+  const message =
+    'The file is plain BPMN, so data, activities, conditions and sync edges are those of the previous version.';
+  return [
+    ...entries.filter(({ code, subjects }) => code !== 'MANUAL_DECISION' || !automatic.has(subjects[0])),
+    ...(facts.isPlain && hadDetails
+      ? [{ severity: 'info', code: 'CARRIED_OVER', message, subjects: [] } satisfies ReportEntry]
+      : []),
+    ...lossesFrom(previous, process),
+  ];
+}
+
 handle(ImportBpmn, async (command, context) => {
-  const imported = await readBpmn(command.content, command.process);
+  const previous =
+    command.template === undefined
+      ? undefined
+      : predecessorIn(await context.aggregates.read(template(command.template)));
+  const imported = await readBpmn(command.content, command.process, previous);
   const outline = readShape(OutlineInput, imported.outline, 'BPMN file');
   const [id, environment] = [command.template ?? context.newStreamId(), await environmentOf(context)];
   const { events } = await context.execute(template(id), (state) => {
-    const refuse = (problems: CheckReport['entries']) =>
+    const refuse = (problems: ReportEntry[]) =>
       refuseOn([...problems, ...imported.entries], InvalidInputException, 'Cannot import the file:');
-    const source = { outline, replaceDraft: command.replaceDraft, refuse, fromFile: true };
+    const source = { outline, replaceDraft: command.replaceDraft, refuse, file: imported.facts };
     return command.template === undefined
       ? createTemplate(state, source, environment)
       : draftVersion(state, source, environment);
@@ -44,6 +69,9 @@ handle(ImportBpmn, async (command, context) => {
   const { version, process } = eventOf(events, 'TemplateDrafted').data;
   return {
     template: describeTemplate(id, version, 'draft', process),
-    report: reportOf([...imported.entries, ...draftWarnings(process)]),
+    report: reportOf([
+      ...(previous ? againstPrevious(imported, previous, process) : imported.entries),
+      ...draftWarnings(process),
+    ]),
   };
 });

@@ -26,7 +26,10 @@ function invalid(complaint: string): InvalidInputException {
 function literal(column: LogColumn, value: Json): string {
   const complaint = misfit(column, value);
   if (complaint) throw invalid(complaint);
-  const stored = sqlValue(column.type, value);
+  const stored =
+    column.type === 'date' && typeof value === 'string'
+      ? new Date(value).toISOString()
+      : sqlValue(column.type, value);
   return typeof stored === 'string' ? `'${stored.replaceAll("'", "''")}'` : String(stored ?? 'NULL');
 }
 
@@ -70,7 +73,15 @@ export function formatCondition(log: LogSchema, format: string, values: Json[]):
     if (!column) throw invalid(`the log "${log.name}" has no column "${name}".`);
     const operator = rest.trim().replace(/\s+/g, ' ').toUpperCase();
     if (!OPERATORS.includes(operator)) throw invalid(`"${operator}" is none of ${OPERATORS.join(', ')}.`);
-    return comparison(`${prefix ? `"${prefix}".` : ''}"${column.name}"`, column, operator, next);
+    const target = `${prefix ? `"${prefix}".` : ''}"${column.name}"`;
+    // A day is stored as it was written, and compares as its midnight in UTC.
+    const mayHoldDays = column.type === 'date' && column.name !== 'at' && !/(LIKE|NULL)$/.test(operator);
+    return comparison(
+      mayHoldDays ? `strftime('%Y-%m-%dT%H:%M:%fZ', ${target})` : target,
+      column,
+      operator,
+      next,
+    );
   });
   if (used < values.length) throw invalid(`it takes ${used} of the ${values.length} values given.`);
   return condition;

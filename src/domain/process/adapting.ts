@@ -1,4 +1,4 @@
-import { ChangeRefusedException, InvalidStateException, refuseOn } from '../errors.js';
+import { ChangeRefusedException, InvalidStateException, present, refuseOn } from '../errors.js';
 import { problem, type ReportEntry } from '../report.js';
 import { Builder, type Environment } from './builder.js';
 import { applyChanges, applyEdit } from './changes/apply.js';
@@ -94,19 +94,22 @@ export function reapply(base: Process, changes: OwnChange[]) {
   return { process, problems, changes: kept.filter(({ edits }) => edits.length > 0) };
 }
 
-export function undoChange(current: Case, reason?: string): InstanceEvent[] {
-  const lead = 'Cannot undo the last change:';
-  refuseOn(endedProblems(current.state), ChangeRefusedException, lead);
+const CANNOT_UNDO = 'Cannot undo the last change:';
+
+export function planUndo(current: Case) {
+  const ended = endedProblems(current.state);
+  if (ended.length > 0) return { entries: ended };
   if (current.state.changes.length === 0)
-    throw new InvalidStateException(`${lead} the instance has none of its own.`);
+    throw new InvalidStateException(`${CANNOT_UNDO} the instance has none of its own.`);
   const { process, changes, problems } = reapply(current.base, current.state.changes.slice(0, -1));
-  refuseOn(problems, ChangeRefusedException, lead);
+  if (problems.length > 0) return { entries: problems };
   const plan = planReshaping(pastOf(current), process, current.conditions);
-  refuseOn(plan.problems, ChangeRefusedException, lead);
-  return [
-    {
-      type: 'ChangeUndone',
-      data: { ...plan.effects(), process: changes.length > 0 ? process : undefined, reason },
-    },
-  ];
+  return { entries: plan.problems, outcome: { ...plan, process, isOwn: changes.length > 0 } };
+}
+
+export function undoChange(current: Case, reason?: string): InstanceEvent[] {
+  const { entries, outcome } = planUndo(current);
+  refuseOn(entries, ChangeRefusedException, CANNOT_UNDO);
+  const { effects, process, isOwn } = present(outcome, 'the plan');
+  return [{ type: 'ChangeUndone', data: { ...effects(), process: isOwn ? process : undefined, reason } }];
 }

@@ -16,6 +16,7 @@ import { withIdsFrom, withoutImpliedKeys } from './matching.js';
 import type { Process } from './model.js';
 import type { Outline } from './outline.js';
 import { controlFlowProblems, declarationProblems } from './soundness.js';
+import { succeeding, type FileFacts } from './succession.js';
 import { newestOf, unknownTemplate, type TemplateEvent, type TemplateState } from './template.js';
 
 function draftOf(state: TemplateState) {
@@ -33,18 +34,26 @@ function exceptionFor(problems: ReportEntry[]) {
 export interface Source {
   outline: Outline;
   replaceDraft?: boolean;
-  /** Its implied keys stand for nodes that have none, and are dropped once they have been matched. */
-  fromFile?: boolean;
+  /** A file's implied keys stand for nodes that have none, and are dropped once they have been matched. */
+  file?: FileFacts;
   /** Throws in a way of its own if the outline has problems. */
   refuse?: (problems: ReportEntry[]) => void;
 }
 
-export function buildProcess({ outline, refuse }: Source, builder: Builder): Process {
-  const process = builder.process(outline);
+function sound(process: Process, { outline, refuse }: Source, builder: Builder): Process {
   const problems = [...builder.problems, ...controlFlowProblems(process), ...declarationProblems(process)];
   refuse?.(problems);
   refuseOn(problems, exceptionFor(problems), `Cannot use the outline "${outline.name}":`);
   return process;
+}
+
+export function buildProcess(source: Source, builder: Builder): Process {
+  return sound(builder.process(source.outline), source, builder);
+}
+
+/** Instances run on the release, so that is what a new outline follows. */
+export function predecessorIn({ released, draft }: TemplateState): Process | undefined {
+  return released.at(-1) ?? draft;
 }
 
 export function createTemplate(
@@ -54,10 +63,10 @@ export function createTemplate(
 ): TemplateEvent[] {
   const builder = new Builder(environment, state.nextId);
   const built = buildProcess(source, builder);
-  // Instances run on the release, so its IDs are the ones to keep.
-  const previous = state.released.at(-1) ?? state.draft;
-  const matched = previous ? withIdsFrom(previous, built) : built;
-  const process = source.fromFile ? { ...matched, flow: withoutImpliedKeys(matched.flow) } : matched;
+  const previous = predecessorIn(state);
+  let process = previous ? withIdsFrom(previous, built) : built;
+  if (source.file) process = { ...process, flow: withoutImpliedKeys(process.flow) };
+  if (source.file && previous) process = sound(succeeding(previous, process, source.file), source, builder);
   return [{ type: 'TemplateDrafted', data: { ...draftOf(state), process, nextId: builder.nextId } }];
 }
 

@@ -59,6 +59,7 @@ export function isSound(net: Net, findings: Findings): boolean {
       .join();
   const markings = new Map([[keyOf(net.source.outs), net.source.outs]]);
   const [merges, joins] = [new Set<Junction>(), new Set<Junction>()];
+  const terminating = new Set<Element>();
   for (const marking of markings.values()) {
     if (markings.size > MOST_STATES) break;
     const waiting = [...new Set([...marking].map(({ to }) => to))];
@@ -70,6 +71,9 @@ export function isSound(net: Net, findings: Findings): boolean {
     if (moves.length === 0) for (const join of waiting) joins.add(join);
     for (const [taken, put] of crowded.length > 0 ? [] : moves) {
       const left = [...marking].filter((link) => !taken.includes(link));
+      const ends = left.length + put.length > 1 ? put.flatMap(({ terminates }) => terminates) : [];
+      for (const end of ends) terminating.add(end);
+      if (ends.length > 0) continue;
       const doubled = put.find((link) => left.includes(link));
       const next = new Set([...left, ...put.filter(({ to }) => to !== net.sink)]);
       const merge =
@@ -81,7 +85,14 @@ export function isSound(net: Net, findings: Findings): boolean {
       else if (!markings.has(keyOf(next))) markings.set(keyOf(next), next);
     }
   }
+  for (const end of terminating)
+    findings.add(
+      'error',
+      'UNSUPPORTED',
+      end,
+      'cannot be kept: it would terminate the parallel branches beside it.',
+    );
   for (const merge of merges) reportMerge(net, merge, findings);
   for (const join of joins) reportDeadlock(net, join, findings);
-  return merges.size + joins.size === 0 && markings.size <= MOST_STATES;
+  return merges.size + joins.size + terminating.size === 0 && markings.size <= MOST_STATES;
 }

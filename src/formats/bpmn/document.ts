@@ -29,6 +29,8 @@ export interface Element {
   conditionExpression?: { body?: string };
   eventDefinitions?: Element[];
   eventDefinitionRef?: Element[];
+  /** The catching end of a link. */
+  target?: Element;
   eventGatewayType?: string;
   loopCharacteristics?: Element;
   testBefore?: boolean;
@@ -111,12 +113,27 @@ export async function readDefinitions(bytes: Uint8Array, findings: Findings): Pr
     const isForeign = /failed to parse document as|unexpected element/.test(messageOf(error));
     throw notBpmn(isForeign ? 'its root is not the "definitions" of BPMN 2.0' : normalised(messageOf(error)));
   });
-  for (const { message } of warnings) {
+  for (const { message, element, property } of warnings) {
+    if (property === 'bpmn:default' || property === 'bpmn:eventDefinitionRef') {
+      const [holder, what] = [
+        element as Element,
+        property === 'bpmn:default' ? 'a default flow' : 'an event definition',
+      ];
+      // Without its default, a gateway is still a choice.
+      findings.add(
+        is(holder, 'Gateway') ? 'warning' : 'error',
+        'LOOSE_FLOW',
+        holder,
+        `names ${what} that is not in the file.`,
+      );
+    }
     // The parser goes on without an element that it cannot take, which would change the process.
     const [, tag = '', cause = ''] =
       /^unparsable content <([^>]*)>[^]*nested error: (.*)/.exec(message) ?? [];
     if (
-      !/(task|gateway|event|process|flow|activity|transaction|lane)$/i.test(tag) ||
+      !/(task|gateway|event|process|flow|activity|transaction|lane|characteristics|eventDefinition|conditionExpression)$/i.test(
+        tag,
+      ) ||
       !/ID <|type <bpmn:|element <bpmn:/.test(cause)
     )
       continue;

@@ -24,7 +24,7 @@ function operand(condition: string): string {
  * The condition under which a split takes one of `options` rather than one of `rivals`. The first condition that
  * holds wins, so an earlier rival has to be ruled out.
  */
-export function conditionFor(options: Option[], rivals: Option[]): string | undefined {
+function conditionFor(options: Option[], rivals: Option[]): string | undefined {
   const terms = options.flatMap(({ condition, order }) => {
     if (condition === undefined) return [];
     const ruledOut = rivals.flatMap((rival) =>

@@ -1,7 +1,9 @@
 import { InvalidInputException, LimitExceededException, present, refuseOn } from '../../domain/errors.js';
 import { isRecord } from '../../domain/json.js';
 import { MAX_NODES } from '../../domain/limits.js';
+import { allBlocks, type Process } from '../../domain/process/model.js';
 import type { BlockOutline, Outline, SyncOutline } from '../../domain/process/outline.js';
+import type { FileFacts } from '../../domain/process/succession.js';
 import type { ReportEntry } from '../../domain/report.js';
 import { feel } from '../feel.js';
 import { mapBlocks } from '../outline-tree.js';
@@ -33,6 +35,7 @@ class Recovery implements Reading {
   constructor(
     readonly findings: Findings,
     readonly isUsable: Reading['isUsable'],
+    private readonly formerKeys: string[],
   ) {}
 
   /** After an error the flow is of no use, but the walk goes on so that the report is whole. */
@@ -52,7 +55,7 @@ class Recovery implements Reading {
   private untangle(net: Net): BlockOutline[] | undefined {
     const { findings } = this;
     const before = findings.entries.length;
-    const untangling = new Untangling(net, Math.max(COPIES_ALLOWED, 3 * this.elements));
+    const untangling = new Untangling(net, Math.max(COPIES_ALLOWED, 3 * this.elements), this.formerKeys);
     const tangled = () =>
       new Set(
         [...net.junctions]
@@ -123,21 +126,33 @@ function withDistinctKeys(flow: BlockOutline[]): BlockOutline[] {
 export interface Imported {
   /** Still to be checked like any other outline, since parts of it come from the file as they are. */
   outline: Outline;
+  facts: FileFacts;
   entries: ReportEntry[];
 }
 
+function factsOf(process: Element): FileFacts {
+  const within = (element: Element): Element[] => [
+    element,
+    ...[...(element.flowElements ?? []), ...(element.artifacts ?? [])].flatMap(within),
+  ];
+  const all = within(process);
+  return {
+    isPlain: all.every((element) => !detailsOf(element)),
+    labels: new Set(all.filter((element) => is(element, 'SequenceFlow')).map(nameOf)),
+  };
+}
+
 /** Recovers the blocks of one process in a BPMN file, or throws with a report of all that stands against it. */
-export async function readBpmn(bytes: Uint8Array, wanted?: string): Promise<Imported> {
+export async function readBpmn(bytes: Uint8Array, wanted?: string, previous?: Process): Promise<Imported> {
   const findings = new Findings();
   const refuse = () => refuseOn(findings.entries, InvalidInputException, 'Cannot import the file:');
   const chosen = chooseProcess(await readDefinitions(bytes, findings), wanted, findings);
   if (!chosen) refuse();
   const { process, pool } = present(chosen, 'the process');
-  const details = detailsOf(process);
-  const declared = [details?.data ?? []]
-    .flat()
-    .flatMap((element) => (isRecord(element) ? String(element.name) : []));
-  const recovery = new Recovery(findings, (expression) => {
+  const [details, facts] = [detailsOf(process), factsOf(process)];
+  const data = facts.isPlain ? previous?.data : details?.data;
+  const declared = [data ?? []].flat().flatMap((element) => (isRecord(element) ? String(element.name) : []));
+  const isUsable = (expression: string) => {
     try {
       const variables = feel.variables(expression, declared);
       // Tools write constants as placeholders, so only our own exports are taken at their word for those.
@@ -147,7 +162,12 @@ export async function readBpmn(bytes: Uint8Array, wanted?: string): Promise<Impo
     } catch {
       return false;
     }
-  });
+  };
+  const recovery = new Recovery(
+    findings,
+    isUsable,
+    allBlocks(previous?.flow ?? []).flatMap(({ key }) => key ?? []),
+  );
   const flow = recovery.flowOf(process);
   const sync = findings.failed ? [] : recovery.syncEdges(process);
   refuse();
@@ -155,9 +175,9 @@ export async function readBpmn(bytes: Uint8Array, wanted?: string): Promise<Impo
   const outline = {
     name: titleOf({ process, pool }),
     description,
-    data: details?.data as Outline['data'],
+    data: data as Outline['data'],
     flow: withDistinctKeys(flow),
     sync,
   };
-  return { outline, entries: findings.entries };
+  return { outline, facts, entries: findings.entries };
 }

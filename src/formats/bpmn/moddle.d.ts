@@ -1,5 +1,10 @@
 declare module 'bpmn-moddle' {
   export class BpmnModdle {
-    fromXML(xml: string): Promise<{ rootElement: unknown; warnings: { message: string }[] }>;
+    fromXML(
+      xml: string,
+    ): Promise<{
+      rootElement: unknown;
+      warnings: { message: string; element?: unknown; property?: string }[];
+    }>;
   }
 }

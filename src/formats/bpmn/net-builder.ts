@@ -127,9 +127,11 @@ export class NetBuilder {
     const { findings } = this.reading;
     if (isLink(node) && is(node, 'ThrowEvent')) {
       const linkName = (event: Element) => event.eventDefinitions?.[0]?.name || nameOf(event);
-      const target = this.nodes.find(
-        (other) => isLink(other) && is(other, 'CatchEvent') && linkName(other) === linkName(node),
-      );
+      const catching = this.nodes.filter((other) => isLink(other) && is(other, 'CatchEvent'));
+      const named = node.eventDefinitions?.[0]?.target;
+      const target =
+        catching.find((other) => named && other.eventDefinitions?.includes(named)) ??
+        catching.find((other) => linkName(other) === linkName(node));
       if (!target) findings.add('error', 'LOOSE_FLOW', node, 'has no catching link event of its name.');
       this.net.connect(exit, target ? this.entryOf(target) : this.net.sink, { via: idOf(node) });
       return;

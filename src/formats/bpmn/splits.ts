@@ -82,7 +82,7 @@ export function optionsOf(
       element,
       'becomes a choice: whoever sees the first event decides it through the API.',
     );
-  } else if (!isAutomatic && flows.length > 1 && !detailsOf(element)) {
+  } else if (!isAutomatic && flows.length > 1 && (conditions.some(Boolean) || !detailsOf(element))) {
     const why = conditions.some(Boolean)
       ? "its conditions are not all FEEL over the process's declared data"
       : 'it has no conditions';

@@ -21,6 +21,8 @@ export class Untangling {
     private readonly net: Net,
     /** How many more blocks may be made. It is negative once the cap has been passed. */
     public budget: number,
+    /** The keys of the template's previous version. */
+    private readonly formerKeys: string[],
   ) {}
 
   /** Makes one rewrite, and says whether there was one to make. */
@@ -85,10 +87,13 @@ export class Untangling {
     return false;
   }
 
-  /** Gives each way into a merge its own copy of what follows it. One keeps the original. */
+  /** Gives each way into a merge its own copy of what follows it. One that had no copy before keeps the original. */
   private dissolve(merge: Junction): boolean {
     const tail = only(merge.outs);
-    const [first, ...others] = [...merge.ins].sort((a, b) => (a.via < b.via ? -1 : 1));
+    const hadCopy = ({ via }: Link) => Number(this.formerKeys.some((key) => `${key}.`.includes(`.${via}.`)));
+    const [first, ...others] = [...merge.ins].sort(
+      (a, b) => hadCopy(a) - hadCopy(b) || (a.via < b.via ? -1 : 1),
+    );
     if (!tail || !first) return false;
     const isSplit = tail.to.kind !== 'sink' && tail.to.ins.size === 1;
     for (const link of others) {

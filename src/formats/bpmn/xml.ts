@@ -2,7 +2,7 @@ import { InvalidInputException, LimitExceededException } from '../../domain/erro
 import { problem, reportOf } from '../../domain/report.js';
 import { decodeText, markedEncoding } from '../text.js';
 
-export const MAX_BPMN_BYTES = 32 * 1024 * 1024;
+const MAX_BPMN_BYTES = 32 * 1024 * 1024;
 const MOST_DEPTH = 200;
 
 export function notBpmn(complaint: string): InvalidInputException {
@@ -54,12 +54,21 @@ const ID_ATTRIBUTES = new Set([
   'calledElement',
 ]);
 
-function withPlainIds(tag: string): string {
+const FLAGS = /^(triggeredByEvent|testBefore|isForCompensation|isExecutable)$/;
+const REFERENCES = /(^|:)(incoming|outgoing|flowNodeRef|eventDefinitionRef|source|target)$/;
+
+/** Many references may carry a namespace prefix. */
+function withoutPrefix(reference: string): string {
+  return reference.trim().replace(/^[a-z]\w*:/i, '');
+}
+
+function withPlainAttributes(tag: string, element: string): string {
   return tag.replace(ATTRIBUTE, (_, space: string, name: string, quoted: string) => {
-    // These two may carry a namespace prefix.
-    const id = /^(attachedToRef|processRef)$/.test(name)
-      ? quoted.slice(1, -1).replace(/^[a-z]\w*:/i, '')
-      : quoted.slice(1, -1);
+    const value = quoted.slice(1, -1);
+    // The parser drops a condition of a vendor's type, and takes XML's "1" for false.
+    if (name.endsWith(':type') && element.endsWith('conditionExpression')) return '';
+    if (FLAGS.test(name)) return `${space}${name}="${String(/^\s*(1|true)\s*$/i.test(value))}"`;
+    const id = /^(attachedToRef|processRef)$/.test(name) ? withoutPrefix(value) : value;
     return `${space}${name}=${ID_ATTRIBUTES.has(name) ? `"${disguised(id)}"` : quoted}`;
   });
 }
@@ -82,9 +91,10 @@ export function preparedXml(bytes: Uint8Array): string {
       throw new LimitExceededException(`The file nests its elements more than ${MOST_DEPTH} deep.`);
     }
     if (open.length > 0 && !open[1]?.endsWith('BPMNDiagram') && !/^<(\?|!--)/.test(token)) {
-      const isReference =
-        !token.startsWith('<') && /(^|:)(incoming|outgoing|flowNodeRef)$/.test(open.at(-1) ?? '');
-      kept.push(isReference ? disguised(token) : name === undefined ? token : withPlainIds(token));
+      const isReference = !token.startsWith('<') && REFERENCES.test(open.at(-1) ?? '');
+      if (isReference)
+        kept.push(disguised(open.at(-1)?.endsWith('flowNodeRef') ? token : withoutPrefix(token)));
+      else kept.push(name === undefined ? token : withPlainAttributes(token, name));
     }
     if (name !== undefined && (closes || token.endsWith('/>')) && open.pop() !== name)
       throw fail(`closes <${name}>, which is not open there`);

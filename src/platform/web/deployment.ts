@@ -1,5 +1,6 @@
 import { realpath, stat } from 'node:fs/promises';
 import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:http';
+import { setTimeout as pause } from 'node:timers/promises';
 import { messageOf, ServletDeploymentException } from '../../domain/errors.js';
 import type { Logger } from '../../domain/logger.js';
 import { serveFile } from './static-files.js';
@@ -11,6 +12,14 @@ export function endWith(response: ServerResponse, status: number): void {
   if (response.headersSent) return void response.destroy();
   for (const header of response.getHeaderNames()) response.removeHeader(header);
   response.writeHead(status, { 'Content-Type': 'text/plain; charset=utf-8' }).end(STATUS_CODES[status]);
+}
+
+const GRACE_MS = 5000;
+
+/** Express and its middleware say by an error's own status what the client did wrong. */
+function statusOf(error: unknown): number {
+  const { statusCode, status = statusCode } = Object(error) as { status?: unknown; statusCode?: unknown };
+  return typeof status === 'number' && status >= 400 && status in STATUS_CODES ? status : 500;
 }
 
 function matcherFor(mapping: string): ((path: string) => boolean) | undefined {
@@ -36,6 +45,7 @@ async function folderAt(path: string): Promise<string> {
 
 /** One web app under one context. */
 export class Deployment {
+  private readonly underWay = new Set<Promise<unknown>>();
   private constructor(
     readonly app: WebApp,
     private readonly facts: Pick<WebContext, keyof WebContext>,
@@ -66,12 +76,24 @@ export class Deployment {
     return new Deployment(app, facts, matches, logger);
   }
 
+  /** The requests under way get a while to finish with what the app is about to close. */
+  async destroy(emergency: boolean): Promise<void> {
+    if (!this.app.destroy) return;
+    if (!emergency)
+      await Promise.race([Promise.all(this.underWay), pause(GRACE_MS, undefined, { ref: false })]);
+    await this.app.destroy();
+  }
+
   /** `path` is decoded, and lies below the context. */
   async serve(path: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
     const finish = (error?: unknown): void => {
-      if (error) this.logger.error(`The web app "${this.app.name}" failed: ${messageOf(error)}`);
-      endWith(response, error ? 500 : 404);
+      const status = error ? statusOf(error) : 404;
+      if (status >= 500) this.logger.error(`The web app "${this.app.name}" failed: ${messageOf(error)}`);
+      endWith(response, status);
     };
+    const answered = new Promise((resolve) => response.once('close', resolve));
+    this.underWay.add(answered);
+    void answered.then(() => this.underWay.delete(answered));
     // Writing after the end raises an error event, which would otherwise stop the process.
     response.on('error', finish);
     try {

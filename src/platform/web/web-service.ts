@@ -147,17 +147,17 @@ export class WebService extends InjectedService {
     await this.server?.drain(emergency);
   }
 
-  override async shutdown(): Promise<void> {
+  override async shutdown(emergency: boolean): Promise<void> {
     for (const context of [...this.deployments.keys()]) {
-      await this.undeploy(context).catch((error: unknown) => this.logger.error(messageOf(error)));
+      await this.undeploy(context, emergency).catch((error: unknown) => this.logger.error(messageOf(error)));
     }
   }
 
-  private async undeploy(context: string): Promise<void> {
-    const app = this.deployments.get(context)?.app;
+  private async undeploy(context: string, emergency = false): Promise<void> {
+    const deployment = this.deployments.get(context);
     this.deployments.delete(context);
     try {
-      await app?.destroy?.();
+      await deployment?.destroy(emergency);
     } catch (cause) {
       throw new ServletDeploymentException(
         `The web app at "${context}" failed to stop: ${messageOf(cause)}`,

@@ -1,4 +1,4 @@
-import { endedProblems, planInstanceChange } from '../../domain/process/adapting.js';
+import { endedProblems, planInstanceChange, planUndo } from '../../domain/process/adapting.js';
 import type { Change } from '../../domain/process/changes/operations.js';
 import { graphOf, type Preview } from '../../domain/process/graph.js';
 import { instance } from '../../domain/process/instance.js';
@@ -47,13 +47,29 @@ answer(CheckInstanceChange, (query, context) => plan(query, context, ({ entries 
 )
 export class PreviewInstanceChange extends ChangeQuery<PreviewInstanceChange, Preview> {}
 
-answer(PreviewInstanceChange, (query, context) =>
-  plan(query, context, ({ entries, outcome }) => {
-    const report = reportOf(entries);
-    return report.ok && outcome
-      ? { report, graph: graphOf(outcome.process, outcome.run), nodes: outcome.steps }
-      : { report };
-  }),
+function previewOf({ entries, outcome }: ReturnType<typeof planInstanceChange | typeof planUndo>): Preview {
+  const report = reportOf(entries);
+  if (!report.ok || !outcome) return { report };
+  return {
+    report,
+    graph: graphOf(outcome.process, outcome.run),
+    nodes: 'steps' in outcome ? outcome.steps : [],
+  };
+}
+
+answer(PreviewInstanceChange, (query, context) => plan(query, context, previewOf));
+
+@Declare(
+  'PreviewUndo',
+  'reader',
+  'Checks undoing the last change, and gives the graph that the instance would have.',
+)
+export class PreviewUndo extends Query<PreviewUndo, Preview> {
+  @Is(uuid) instance!: string;
+}
+
+answer(PreviewUndo, (query, context) =>
+  fromCase(context, query.instance, (current) => previewOf(planUndo(current))),
 );
 
 @Declare(

@@ -254,3 +254,45 @@ describe('a BPMN file as it is saved', () => {
     await failure(imported('<a>'.repeat(100_000)), 'LIMIT_EXCEEDED');
   });
 });
+
+describe('the rarer ways of saying something in BPMN', () => {
+  const terminate = '<endEvent id="e2"><terminateEventDefinition/></endEvent>';
+  const vendorCondition =
+    '<conditionExpression xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:type="g:Own">a</conditionExpression>';
+  const refused = {
+    'a terminate end behind a choice in a parallel branch': [
+      diagram('s p1 A x1 p2 e, p1 B p2, x1 e2', { e2: terminate }),
+      'UNSUPPORTED',
+    ],
+    'an event definition under a prefixed reference': [
+      definitions(
+        `<terminateEventDefinition id="t"/><process id="P">${elements('s p1 A e, p1 B e2', { e2: '<endEvent id="e2"><eventDefinitionRef>g:t</eventDefinitionRef></endEvent>' })}</process>`,
+      ),
+      'UNSUPPORTED',
+    ],
+    "conditions of a vendor's type": [
+      diagram('s A B e, A C e2', { A_B: vendorCondition, A_C: vendorCondition }),
+      'INCLUSIVE_SPLIT',
+    ],
+    'a marker whose ID is taken': [
+      diagram('s A e', { A: '<task id="A"><multiInstanceLoopCharacteristics id="s"/></task>' }),
+      'NOT_BPMN',
+    ],
+    'a default flow that is gone': [
+      diagram('s A B e, A C e2', { A: '<task id="A" default="gone"/>' }),
+      'LOOSE_FLOW',
+    ],
+    '1 for true': [diagram('A B', { before: '<subProcess id="S" triggeredByEvent="1"/>' }), 'UNSUPPORTED'],
+  };
+  for (const [what, [xml, code]] of Object.entries(refused))
+    it(`are not lost: ${what}`, async () =>
+      expect((await errorsOf(xml)).map((entry) => entry.code)).to.deep.equal([code]));
+
+  it('pair link events by their target', async () => {
+    const links = {
+      T: '<intermediateThrowEvent id="T" name="Out"><linkEventDefinition><target>in</target></linkEventDefinition></intermediateThrowEvent>',
+      C: '<intermediateCatchEvent id="C" name="In"><linkEventDefinition id="in"/></intermediateCatchEvent>',
+    };
+    expect(await sketchOf(diagram('s A T, C B e', links))).to.equal('A B');
+  });
+});
