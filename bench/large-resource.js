@@ -1,6 +1,6 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
-import { peakGrowth, seconds, withApp } from './measure.js';
+import { megabytes, peakMemory, seconds, withApp } from './measure.js';
 
 const MiB = 1024 * 1024;
 
@@ -17,27 +17,26 @@ export default () =>
       }
     }
     const { branch } = await app.revisions.createBranch(s);
-    let writing, reading;
-    const growth = await peakGrowth(async () => {
-      writing = await seconds(() =>
-        app.resources.storeDevelopmentResourceDescriptor(
-          s,
-          { id, name: 'Large' },
-          Readable.from(content()),
-          branch,
-        ),
-      );
-      await app.revisions.releaseBranch(s, branch);
-      reading = await seconds(async () => {
-        for await (const part of await app.resources.getLatestResourceIncrementally(s, id))
-          received.update(part);
-      });
+    const before = process.memoryUsage.rss();
+    const writing = await seconds(() =>
+      app.resources.storeDevelopmentResourceDescriptor(
+        s,
+        { id, name: 'Large' },
+        Readable.from(content()),
+        branch,
+      ),
+    );
+    await app.revisions.releaseBranch(s, branch);
+    const reading = await seconds(async () => {
+      for await (const part of await app.resources.getLatestResourceIncrementally(s, id))
+        received.update(part);
     });
+    const growth = peakMemory() - before;
     if (sent.digest('hex') !== received.digest('hex')) throw new Error('The content came back changed.');
     return [
       {
         work: 'a 1 GiB resource in and out',
-        measured: `${Math.round(growth / 1e6)} MB added; ${Math.round((1024 * MiB) / 1e6 / writing)} MB/s in, ${Math.round((1024 * MiB) / 1e6 / reading)} MB/s out`,
+        measured: `${megabytes(growth)} added; ${Math.round((1024 * MiB) / 1e6 / writing)} MB/s in, ${Math.round((1024 * MiB) / 1e6 / reading)} MB/s out`,
         target: 'under 150 MB added',
         met: growth < 150e6,
       },

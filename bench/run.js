@@ -1,19 +1,26 @@
 // Runs the named benchmarks, or all. Each gets a process of its own, so that none inherits another's memory.
-import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
+import { inOwnProcess } from './measure.js';
 
-const ALL = ['large-resource'];
-const [first, second] = process.argv.slice(2);
+const ALL = [
+  'throughput',
+  'large-log',
+  'repository',
+  'worklist',
+  'insertion',
+  'migration',
+  'http-load',
+  'large-resource',
+  'postgres',
+];
+const names = process.argv.length > 2 ? process.argv.slice(2) : ALL;
+const unknown = names.filter((name) => !ALL.includes(name));
+if (unknown.length > 0)
+  throw new Error(`There is no benchmark ${unknown[0]}. Choose from: ${ALL.join(', ')}.`);
 
-if (first === '--one') {
-  for (const { work, measured, target = '', met } of await (await import(`./${second}.js`)).default()) {
-    console.log(`| ${work} | ${measured} | ${target}${met === false ? ' (missed)' : ''} |`);
-  }
-} else {
-  console.log(
-    `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n\n| work | measured | target |\n| --- | --- | --- |`,
-  );
-  for (const name of first ? process.argv.slice(2) : ALL) {
-    execFileSync(process.execPath, [process.argv[1], '--one', name], { stdio: 'inherit' });
-  }
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`);
+console.log('| work | measured | target |\n| --- | --- | --- |');
+for (const name of names) {
+  for (const { work, measured, target = '', met } of await inOwnProcess(`./${name}.js`, 'default'))
+    console.log(`| ${work} | ${measured} | ${target}${met === false ? ' (**missed**)' : ''} |`);
 }

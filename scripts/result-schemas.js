@@ -1,6 +1,9 @@
 // Writes the JSON Schemas of the messages' results from their TypeScript types, for the OpenAPI document.
 import ts from 'typescript';
-import { checker, exportsOf, keepCurrent } from './compiler.js';
+import { compile } from './compiler.js';
+import { keepCurrent } from './generated.js';
+
+const { checker, exportsOf } = compile('src/index.ts', 'src/formats/bpmn/moddle.d.ts');
 
 const schemas = {};
 const names = new Map();

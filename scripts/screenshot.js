@@ -19,7 +19,7 @@ try {
   const click = (name) => page.getByRole('button', { name }).click();
   await page.goto(`${url}#token=${token}`);
   await page.getByRole('link', { name: 'Case 1004' }).click();
-  for (const name of ['Insert a step', /^X-ray/, /Steps after/, /^Surgery/]) await click(name);
+  for (const name of ['Insert a step', /^X-ray/, /^Surgery/]) await click(name);
   await page.getByLabel('Activity').selectOption('Resting ECG');
   await page.getByLabel('Reason').fill('Irregular pulse');
   await page

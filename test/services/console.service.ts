@@ -15,7 +15,7 @@ describe('The console', () => {
     await user.follow('Case 1004');
     await user.click('Insert a step', /^X-ray/);
     await user.seesNode('Surgery, Waiting, can follow');
-    await user.click(/Steps after/, /^Operate/);
+    await user.click(/^Operate/);
     await user.page.getByLabel('Activity').selectOption('Resting ECG');
     await user.seesNode('Resting ECG, Waiting, new', 'Preview');
     await user.page.getByLabel('Reason').fill('Irregular pulse');
@@ -32,6 +32,8 @@ describe('The console', () => {
     await user.seesNode('Register, Ready');
     await user.page.getByRole('slider').press('End');
     await user.click('Undo last change');
+    await user.seesNode('Lab, Ready', 'Preview');
+    await user.click('Apply');
     await user.sees('Change undone');
     expect((await instanceWith('Case 1004')).changes).to.deep.equal([]);
   });
@@ -85,7 +87,9 @@ describe('The console', () => {
     await user.confirm('Open', { 'What will it change?': 'Wording' });
     await user.follow('Diagnostics');
     await user.page.getByLabel('Description').fill('Ours');
-    await user.click('Save');
+    await user.follow('Imaging', 'Diagnostics');
+    await user.sees('Not saved yet');
+    await user.page.getByLabel('Description').press('Enter');
     await user.sees('In development');
 
     const { branch } = await api.dispatch('CreateBranch');
@@ -142,6 +146,7 @@ describe('The console', () => {
     await user.click('Release', 'Check instances');
     await user.sees('1 can move, 1 must stay');
     expect((await instanceWith('Early')).version).to.equal(1);
+    await api.dispatch('StartInstance', { template, version: 1, businessKey: 'Unchecked' });
     await user.click('Migrate 1');
     await user.sees('1 moved, 1 must stay');
     expect([(await instanceWith('Early')).version, (await instanceWith('Late')).version]).to.deep.equal([

@@ -11,7 +11,7 @@ import { failure } from '../support/failure.js';
 import { clientFor } from '../support/http.js';
 import { between, outline, steps } from '../support/outlines.js';
 import { activity, component, id, operation } from '../support/repository.js';
-import { sql } from './postgres.js';
+import { sql } from '../../scripts/postgres.js';
 import { withPostgres } from './requirements.js';
 
 async function opened(url, options) {

@@ -1,4 +1,4 @@
-import { hasPostgres, startCluster } from './postgres.js';
+import { hasPostgres, startCluster } from '../../scripts/postgres.js';
 
 /** Skips a suite whose service is not installed, except in CI, where that is a failure. */
 export function needs(isThere, what) {

@@ -1,0 +1,70 @@
+import { equal } from 'node:assert/strict';
+import { setTimeout as pause } from 'node:timers/promises';
+import {
+  duration,
+  growth,
+  inOwnProcess,
+  megabytes,
+  onFolder,
+  peakMemory,
+  percentile,
+  seconds,
+  withFolder,
+} from './measure.js';
+import { releasedChain, runInstances, TEN_STEPS } from './workload.js';
+
+export const prepare = (data, count, options) =>
+  onFolder(
+    data,
+    async (app, s) => {
+      const template = await releasedChain(app, s);
+      await runInstances(app, s, template, { count, steps: TEN_STEPS.slice(0, 1) });
+      const insertion = { type: 'InsertSerial', from: 'Step 5', to: 'Step 6', step: { step: 'New' } };
+      await app.templates.change(s, template, [insertion]);
+      await app.templates.release(s, template);
+      return template;
+    },
+    options,
+  );
+
+/** Another user asks for a worklist every 20 ms meanwhile. The time by which a timer is late counts as waiting. */
+export const migrate = (data, template, options) =>
+  onFolder(
+    data,
+    async (app, s) => {
+      let [isOver, moved] = [false, 0];
+      const waits = [];
+      const asking = async () => {
+        while (!isOver)
+          waits.push((await seconds(() => pause(20).then(() => app.instances.worklist(s)))) - 0.02);
+      };
+      const migrating = async () => {
+        moved = (await app.instances.migrate(s, template, { toVersion: 2 })).migrated.length;
+        await app.projections.catchUp();
+      };
+      const [time] = await Promise.all([seconds(migrating).finally(() => (isOver = true)), asking()]);
+      return { time, moved, memory: peakMemory(), p99: percentile(waits, 0.99) };
+    },
+    options,
+  );
+
+export const migrationOf = (count, options = {}) =>
+  withFolder(async (data) => {
+    const template = await inOwnProcess('./migration.js', 'prepare', data, count, options);
+    const result = await inOwnProcess('./migration.js', 'migrate', data, template, options);
+    equal(result.moved, count);
+    return result;
+  });
+
+export default async () => {
+  const [small, large] = [await migrationOf(10_000), await migrationOf(100_000)];
+  const row = growth('migrate 100,000 instances against 10,000', [small.time, large.time], 12);
+  return [
+    {
+      ...row,
+      measured: `${row.measured}; ${megabytes(large.memory)} against ${megabytes(small.memory)}; other requests p99 ${duration(large.p99)}`,
+      target: `${row.target}, memory flat`,
+      met: row.met && large.memory < 1.5 * small.memory,
+    },
+  ];
+};
