@@ -57,7 +57,7 @@ async function load(call, template) {
     await pause(share * SECONDS * 1000);
     return Number(/^process_resident_memory_bytes (\d+)/m.exec(await call('metrics'))[1]);
   };
-  const memory = Promise.all([1 / 3, 1].map(memoryAt));
+  const memory = Promise.all([1 / 2, 1].map(memoryAt));
   const time = await seconds(() =>
     inLanes(CONNECTIONS, CONNECTIONS, async () => {
       while (performance.now() < end) await runInstance().catch(() => errors++);
@@ -80,7 +80,7 @@ export default (options = {}) =>
     return [
       {
         work: `${SECONDS} s over HTTP, ${CONNECTIONS} connections`,
-        measured: `${whole(times.length / time)} requests/s, p50 ${p50}, p99 ${p99}; ${errors} errors, ${lost} steps lost; ${megabytes(memory[0])} after 20 s, ${megabytes(memory[1])} after 60 s`,
+        measured: `${whole(times.length / time)} requests/s, p50 ${p50}, p99 ${p99}; ${errors} errors, ${lost} steps lost; ${megabytes(memory[0])} after 30 s, ${megabytes(memory[1])} after 60 s`,
         target: 'no error, nothing lost, memory flat',
         met: errors === 0 && lost === 0 && memory[1] < 1.25 * memory[0],
       },

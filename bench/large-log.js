@@ -8,6 +8,7 @@ import {
   megabytes,
   onFolder,
   peakMemory,
+  percentile,
   seconds,
   whole,
   withFolder,
@@ -33,12 +34,12 @@ export const rebuild = (data, options) =>
     options,
   );
 
-export async function rawScan(data) {
+async function rawScan(data) {
   const db = new Sqlite(join(data, 'events.db'), { readonly: true });
   let events = 0;
   const time = await seconds(() => {
-    for (const row of db.prepare('SELECT * FROM events ORDER BY position').iterate())
-      if (JSON.parse(row.data) && JSON.parse(row.metadata)) events++;
+    for (const data of db.prepare('SELECT data FROM events ORDER BY position').pluck().iterate())
+      if (JSON.parse(data)) events++;
   });
   db.close();
   return { events, rate: events / time };
@@ -50,15 +51,25 @@ export default () =>
   withFolder(async (folder) => {
     const [empty, full] = [join(folder, 'empty'), join(folder, 'full')];
     await inOwnProcess('./large-log.js', 'fill', full, INSTANCES);
-    const scan = await rawScan(full);
-    const { events, rate, memory } = await inOwnProcess('./large-log.js', 'rebuild', full);
-    equal(events, scan.events);
+    const [scans, rebuilds] = [[], []];
+    for (let round = 0; round < 3; round++) {
+      scans.push(await rawScan(full));
+      rebuilds.push(await inOwnProcess('./large-log.js', 'rebuild', full));
+      equal(rebuilds[round].events, scans[round].events);
+    }
+    const [scanRate, rate] = [scans, rebuilds].map((runs) =>
+      percentile(
+        runs.map((run) => run.rate),
+        0.5,
+      ),
+    );
+    const memory = Math.max(...rebuilds.map((run) => run.memory));
     return [
       {
         work: 'rebuild all views from 1,000,000 events',
-        measured: `${whole(rate)} events/s against a raw scan's ${whole(scan.rate)}: ${(rate / scan.rate).toFixed(2)}; ${megabytes(memory)}`,
+        measured: `${whole(rate)} events/s against a raw scan's ${whole(scanRate)}: ${(rate / scanRate).toFixed(2)}; ${megabytes(memory)}`,
         target: 'a tenth, under 300 MB',
-        met: rate >= scan.rate / 10 && memory < 300e6,
+        met: rate >= scanRate / 10 && memory < 300e6,
       },
       growth(
         'open, ask once and close: 1,000,000 events against none',

@@ -31,6 +31,8 @@ export interface Aggregate<State, E extends DomainEvent> {
   initialState(): State;
   /** Changes `state` in place, so that an event costs what it changes. Decisions must only read the state. */
   evolve(state: State, event: Recorded<E>): void;
+  /** True if no further command is expected, so that the state need not stay in memory. */
+  hasEnded?(state: State): boolean;
 }
 
 /** Raise this whenever the shape of an aggregate's state changes: it retires the snapshots on disk. */

@@ -1,6 +1,6 @@
 import type { Recorded } from '../domain/aggregate.js';
 import { finishes, instanceIdOf, type InstanceEvent, type Reshaping } from '../domain/process/instance.js';
-import { isOpen, type Transition } from '../domain/process/run.js';
+import { isOpen, type Transition, type Work } from '../domain/process/run.js';
 import type { Database } from '../store/sqlite/database.js';
 import type { Projection } from './projection.js';
 
@@ -29,35 +29,35 @@ type Event = Recorded<InstanceEvent>;
 
 const ITEM = 'WHERE instance = ? AND node = ?';
 
+const REMOVE = `DELETE FROM work_items ${ITEM}`;
+
+function termsOf({ group = '', component, labels }: Work) {
+  return [group, component, labels && JSON.stringify(labels)];
+}
+
 function trackWork(db: Database, { stream, position, metadata }: Event, transition: Transition): void {
   const { node, name, state, work, agent, error, lease, notBefore } = transition;
-  const key = [instanceIdOf(stream), node];
+  const id = instanceIdOf(stream);
   if (work) {
-    const labels = work.labels && JSON.stringify(work.labels);
-    const row = [
+    const sql = 'INSERT OR REPLACE INTO work_items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, ?, ?, ?)';
+    db.run(
+      sql,
       position,
       node,
-      key[0],
+      id,
       name,
       work.kind,
-      work.group ?? '',
-      work.component,
-      labels,
+      ...termsOf(work),
       state,
-      null,
       error,
-    ];
-    db.run(
-      'INSERT OR REPLACE INTO work_items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
-      row,
       metadata.at,
       notBefore ?? metadata.at,
     );
   } else if (isOpen(transition)) {
     const sql = `UPDATE work_items SET state = ?, agent = iif(?, NULL, coalesce(?, agent)), error = ?, due_at = ? ${ITEM}`;
-    db.run(sql, state, Number(state === 'FAILED'), agent, error, lease?.until, key);
+    db.run(sql, state, Number(state === 'FAILED'), agent, error, lease?.until, id, node);
   } else {
-    db.run(`DELETE FROM work_items ${ITEM}`, key);
+    db.run(REMOVE, id, node);
   }
 }
 
@@ -86,15 +86,7 @@ function reshape(db: Database, event: Event & { data: Reshaping }): void {
   progress(db, event);
   for (const { node, name, work } of event.data.open) {
     const sql = `UPDATE work_items SET name = ?, "group" = ?, component = ?, labels = ? ${ITEM}`;
-    db.run(
-      sql,
-      name,
-      work.group ?? '',
-      work.component,
-      work.labels && JSON.stringify(work.labels),
-      instanceIdOf(event.stream),
-      node,
-    );
+    db.run(sql, name, ...termsOf(work), instanceIdOf(event.stream), node);
   }
 }
 

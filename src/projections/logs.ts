@@ -35,11 +35,12 @@ const SCHEMA = `CREATE TABLE _logs (name TEXT PRIMARY KEY, columns TEXT);
 
 const HISTORY_SCHEMA = `${tableFor(EXECUTION_HISTORY)} CREATE INDEX history_by_instance ON execution_history (instance_id)`;
 
+const LAST_ENTRY = 'SELECT coalesce(max(id), 0) FROM _entries';
+const LAST_OF_BOTH = `SELECT max(coalesce(max(id), 0), (${LAST_ENTRY})) FROM (SELECT max(id) AS id FROM execution_history)`;
+
 /** All logs of a source draw on one sequence, so IDs order entries across logs too. */
 function nextId(db: Database, hasHistory: boolean): number {
-  const last = (table: string) => `coalesce((SELECT max(id) FROM ${table}), 0)`;
-  const sql = `SELECT max(${last('_entries')}, ${hasHistory ? last('execution_history') : 0}) + 1 AS id`;
-  return present(db.get<{ id: number }>(sql), 'the next ID').id;
+  return db.number(hasHistory ? LAST_OF_BOTH : LAST_ENTRY) + 1;
 }
 
 export function schemaOf(db: Database, name: string): LogSchema | undefined {
@@ -86,15 +87,30 @@ function rowsFor(transition: Transition): Row[] {
   return finishes(transition) ? [row, instanceRow('INSTANCE_FINISHED')] : [row];
 }
 
+const MOST_ROWS = 16;
+
+/** By the number of rows. One statement for an event's rows, which binds what they share once, takes half the time. */
+const INSERTS = Array.from({ length: MOST_ROWS + 1 }, (_, count) => {
+  const rows = Array.from({ length: count }, (_, index) => `(${index}, ?, ?, ?, ?, ?)`);
+  return `INSERT OR FAIL INTO execution_history
+    SELECT ? + column1, ?, ?, ?, ?, column2, column3, column4, column5, column6 FROM (VALUES ${rows.join()})`;
+});
+
 function record(db: Database, { stream, metadata, data }: Recorded<InstanceEvent>, heading?: Row): void {
-  const rows = [
-    ...(heading ? [heading] : []),
-    ...('transitions' in data ? data.transitions.flatMap(rowsFor) : []),
-  ];
-  const common = [metadata.at, metadata.agent, metadata.agentPosition, instanceIdOf(stream)];
-  let id = nextId(db, true);
-  for (const row of rows)
-    db.run('INSERT INTO execution_history VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)', id++, common, row);
+  const rows = heading ? [heading] : [];
+  for (const transition of 'transitions' in data ? data.transitions : []) rows.push(...rowsFor(transition));
+  for (let from = 0; from < rows.length; from += MOST_ROWS) {
+    const part = rows.slice(from, from + MOST_ROWS);
+    const values: unknown[] = [
+      nextId(db, true),
+      metadata.at,
+      metadata.agent,
+      metadata.agentPosition,
+      instanceIdOf(stream),
+    ];
+    for (const row of part) values.push(...row);
+    db.run(present(INSERTS[part.length], 'the statement'), ...values);
+  }
 }
 
 const HISTORY: EventHandlers = {

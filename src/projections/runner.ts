@@ -87,7 +87,9 @@ export class ProjectionRunner {
   /** Builds every view again beside the one in use, which keeps answering until the new one takes over. */
   rebuild(onProgress?: (progress: RebuildProgress) => void): Promise<void> {
     const rebuildAll = async () => {
-      const fresh = this.projections.map((each) => View.create(each, `${this.fileOf(each)}.rebuild`));
+      const fresh = this.projections.map((each) =>
+        View.create(each, `${this.fileOf(each)}.rebuild`, 'SCRATCH'),
+      );
       try {
         await this.feed(fresh, await this.log.head(), onProgress);
         for (const view of fresh) await this.queue.run(view.projection.name, () => this.takeOver(view));

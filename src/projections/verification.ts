@@ -33,7 +33,7 @@ async function verifyView(
   file: string,
 ): Promise<ReportEntry[]> {
   const live = await runner.read(projection, (db, position) => ({ position, digests: digestsOf(db) }));
-  const replay = View.create(projection, file);
+  const replay = View.create(projection, file, 'SCRATCH');
   try {
     for await (const page of pagesUpTo(events, live.position)) {
       await replay.apply(replay.position(), { events: page, position: page.at(-1)?.position ?? 0 }, decode);

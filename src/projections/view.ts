@@ -3,7 +3,7 @@ import { requireReadable, type EventType, type RecordedEvent } from '../domain/e
 import { markOf, type EventMark } from '../store/event-log.js';
 import { sha256 } from '../store/hash.js';
 import type { LogPage, StoredEvent } from '../store/ports.js';
-import { Database, isDamage, removeDatabase } from '../store/sqlite/database.js';
+import { Database, isDamage, removeDatabase, type Mode } from '../store/sqlite/database.js';
 import type { Projection } from './projection.js';
 
 interface Checkpoint {
@@ -32,14 +32,14 @@ export class View {
     return View.create(projection, file);
   }
 
-  static create(projection: Projection, file: string): View {
+  static create(projection: Projection, file: string, mode?: Mode): View {
     removeDatabase(file);
-    return present(View.prepare(projection, file), 'the new view');
+    return present(View.prepare(projection, file, mode), 'the new view');
   }
 
-  private static prepare(projection: Projection, file: string): View | undefined {
+  private static prepare(projection: Projection, file: string, mode: Mode = 'NORMAL'): View | undefined {
     const fingerprint = sha256(`${projection.version}${projection.schema}`);
-    const db = new Database(file, 'NORMAL');
+    const db = new Database(file, mode);
     let view: View | undefined;
     try {
       db.createOnce(() => {
@@ -61,7 +61,7 @@ export class View {
   }
 
   position(): number {
-    return this.checkpoint().position;
+    return this.db.number('SELECT position FROM _checkpoint');
   }
 
   lastEvent(): EventMark | undefined {

@@ -33,7 +33,7 @@ export function sqlListing<Item>(
       const sql = `SELECT * FROM (${select}) ${after ? seek : ''} ORDER BY ${columns} LIMIT @count OFFSET @offset`;
       return db.all<never>(sql, { ...values, ...keys, count, offset: after ? 0 : offset }).map(itemOf);
     },
-    size: (db) => db.get<{ size: number }>(`SELECT count(*) AS size FROM (${select})`, values)?.size ?? 0,
+    size: (db) => db.number(`SELECT count(*) FROM (${select})`, values),
   };
 }
 

@@ -148,6 +148,7 @@ export class Aggregates {
       for await (const event of this.log.replay(aggregate.stream, use.afterVersion, use.toVersion))
         events.push(event);
     this.snapshotIfDue(aggregate.stream, loaded);
+    if (aggregate.hasEnded?.(state)) this.cache.delete(aggregate.stream);
     const position = loaded.last?.position ?? 0;
     const facts = { state, repeated: use !== undefined, position };
     if (events[0]?.type === 'NothingChanged')

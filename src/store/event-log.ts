@@ -14,7 +14,8 @@ import {
 import type { Store, StoredEvent } from './ports.js';
 import { STORE } from './tokens.js';
 
-const PAGE_EVENTS = 2000;
+/** Larger pages outlive the collector's young generation, and cost memory without saving time. */
+const PAGE_EVENTS = 500;
 
 /** Names one event well enough to tell whether something derived from a log belongs to this one. */
 export type EventMark = Pick<StoredEvent, 'id' | 'stream' | 'streamVersion' | 'position'>;

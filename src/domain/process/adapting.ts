@@ -8,6 +8,7 @@ import { workAt } from './execution.js';
 import { difference } from './graph.js';
 import { replayOn, type Past } from './history-rule.js';
 import {
+  hasEnded,
   requireStarted,
   type InstanceEvent,
   type InstanceState,
@@ -23,7 +24,7 @@ import { structureOf } from './structure.js';
 
 export function endedProblems(state: InstanceState): ReportEntry[] {
   const status = requireStarted(state);
-  if (status === 'running' || status === 'suspended') return [];
+  if (!hasEnded(state)) return [];
   return [problem('INSTANCE_ENDED', `The instance is ${status}, and takes no change.`, [state.id])];
 }
 

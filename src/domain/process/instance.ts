@@ -141,6 +141,10 @@ function evolve(state: InstanceState, { type, data, streamVersion }: Recorded<In
   }
 }
 
+export function hasEnded({ status }: InstanceState): boolean {
+  return status === 'finished' || status === 'aborted';
+}
+
 export function instance(id: string): Aggregate<InstanceState, InstanceEvent> {
   const initialState = () => ({
     id,
@@ -154,7 +158,7 @@ export function instance(id: string): Aggregate<InstanceState, InstanceEvent> {
     adopted: new Map<number, number>(),
     events: 0,
   });
-  return { stream: PREFIX + id, initialState, evolve };
+  return { stream: PREFIX + id, initialState, evolve, hasEnded };
 }
 
 export function requireStarted({ id, status }: InstanceState): InstanceStatus {

@@ -37,17 +37,19 @@ export function sealDatabase(file: string): void {
   new Sqlite(file).exec('PRAGMA journal_mode = DELETE').close();
 }
 
-/** A SQLite connection in WAL mode that prepares each statement once. */
+/** Only `FULL` keeps acknowledged commits through a power loss. A `SCRATCH` file is lost in any crash. */
+export type Mode = 'FULL' | 'NORMAL' | 'SCRATCH' | 'READ_ONLY';
+
+/** A SQLite connection, as a rule in WAL mode, that prepares each statement once. */
 export class Database {
   private readonly connection: Sqlite.Database;
   private readonly statements = new Map<string, Sqlite.Statement>();
   private readonly rawStatements = new Map<string, Sqlite.Statement>();
   private readonly transaction: Sqlite.Transaction<(work: () => unknown) => unknown>;
 
-  /** Only `FULL` keeps acknowledged commits through a power loss. */
   constructor(
     readonly file: string,
-    mode: 'FULL' | 'NORMAL' | 'OFF' | 'READ_ONLY',
+    mode: Mode,
     /** May refuse the file before anything is written to it. */
     inspect?: (db: Database) => void,
   ) {
@@ -56,7 +58,8 @@ export class Database {
     try {
       inspect?.(this);
       this.transaction = this.connection.transaction((work) => work());
-      if (mode === 'READ_ONLY') return;
+      if (mode === 'SCRATCH') this.exec('PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF');
+      if (mode === 'READ_ONLY' || mode === 'SCRATCH') return;
       this.enterWalMode();
       this.connection.pragma(`synchronous = ${mode}`);
       this.connection.pragma('journal_size_limit = 67108864');
@@ -85,15 +88,18 @@ export class Database {
     return this.prepared(sql).get(...values) as Row | undefined;
   }
 
+  /** The one value of a query's first row, or 0. */
+  number(sql: string, ...values: unknown[]): number {
+    return (this.preparedRaw(sql).get(...values) as [number | null] | undefined)?.[0] ?? 0;
+  }
+
   all<Row>(sql: string, ...values: unknown[]): Row[] {
     return this.prepared(sql).all(...values) as Row[];
   }
 
   /** Rows as arrays, which the driver makes much faster than objects. */
   iterateArrays<Row extends unknown[]>(sql: string, ...values: unknown[]): Iterable<Row> {
-    return ensure(this.rawStatements, sql, () => this.connection.prepare(sql).raw()).iterate(
-      ...values,
-    ) as Iterable<Row>;
+    return this.preparedRaw(sql).iterate(...values) as Iterable<Row>;
   }
 
   isEmpty(): boolean {
@@ -146,6 +152,10 @@ export class Database {
 
   private prepared(sql: string): Sqlite.Statement {
     return ensure(this.statements, sql, () => this.connection.prepare(sql));
+  }
+
+  private preparedRaw(sql: string): Sqlite.Statement {
+    return ensure(this.rawStatements, sql, () => this.connection.prepare(sql).raw());
   }
 
   /** SQLite does not wait for this switch when two processes create the file at the same moment. */

@@ -51,12 +51,12 @@ export class SqliteEventStore implements EventStore {
   }
 
   head(): Promise<number> {
-    return guarded(this.db.file, () => this.greatest('SELECT max(position) AS value FROM events'));
+    return guarded(this.db.file, () => this.db.number('SELECT max(position) FROM events'));
   }
 
   private insert(append: Append): Outcome {
     const { stream, expectedVersion, events } = append;
-    const current = this.greatest('SELECT max(stream_version) AS value FROM events WHERE stream = ?', stream);
+    const current = this.db.number('SELECT max(stream_version) FROM events WHERE stream = ?', stream);
     if (current !== expectedVersion) {
       const found = events.flatMap((_, index) => this.streamPage(stream, expectedVersion + index, 1));
       const isRepeat = events.every((event, index) => event.id === found[index]?.id);
@@ -85,9 +85,5 @@ export class SqliteEventStore implements EventStore {
         break;
     }
     return events;
-  }
-
-  private greatest(sql: string, ...values: unknown[]): number {
-    return this.db.get<{ value: number | null }>(sql, ...values)?.value ?? 0;
   }
 }
