@@ -5,7 +5,7 @@ import { dataFlowProblems } from '../domain/process/data-flow.js';
 import { buildProcess } from '../domain/process/design.js';
 import { graphOf } from '../domain/process/graph.js';
 import { FIRST_TEMPLATE_ID } from '../domain/process/model.js';
-import { reportOf, type ReportEntry } from '../domain/report.js';
+import { remark, reportOf, type ReportEntry } from '../domain/report.js';
 import { repository } from '../domain/repository/repository.js';
 import { readBpmn } from '../formats/bpmn/import.js';
 import { feel } from '../formats/feel.js';
@@ -36,12 +36,9 @@ async function check(file: string, wanted?: string) {
     const flow = mapBlocks(bound, (block) => {
       if (!('step' in block) || block.activity === undefined) return block;
       const { activity, revision, config, map, ...unbound } = block;
-      entries.push({
-        severity: 'info',
-        code: 'NOT_CHECKED',
-        message: `The activity of "${block.step}" is checked on import.`,
-        subjects: [activity],
-      });
+      entries.push(
+        remark('NOT_CHECKED', `The activity of "${block.step}" is checked on import.`, [activity]),
+      );
       return unbound;
     });
     const builder = new Builder(
@@ -75,7 +72,7 @@ export function addBpmn(program: Command): void {
       .option('--replace-draft', 'overwrite a draft'),
     async ({ app, s, args: [file = ''], options: { process, template, replaceDraft } }) =>
       app.templates.importBpmn(s, await readInput(file), { process, template, replaceDraft }),
-    true,
+    'anywhere',
   );
 
   acts<{ out?: string }>(

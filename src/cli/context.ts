@@ -1,6 +1,7 @@
+import { readdir } from 'node:fs/promises';
 import { userInfo } from 'node:os';
 
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Argument, type Command } from 'commander';
 
 import { Graftwork, type OpenOptions, type Session } from '../index.js';
 import { openStore } from '../store/open.js';
@@ -66,8 +67,11 @@ export function openOptions({
   return { data, store, logManagers };
 }
 
-/** A mistyped folder or database must not pass for an empty store. */
-async function requireStore(options: GlobalOptions): Promise<void> {
+/** A mistyped folder or database must not pass for an empty store. A folder that was just made for it may. */
+async function requireStore(options: GlobalOptions, isStrict: boolean): Promise<void> {
+  const isNew =
+    options.store === undefined && (await readdir(options.data).catch(() => undefined))?.length === 0;
+  if (isNew && !isStrict) return;
   await (await openStore(options, { mustExist: true })).close();
 }
 
@@ -79,15 +83,18 @@ export interface Invocation<Options> {
   options: Options & GlobalOptions;
 }
 
-/** Makes a command open the store, do its work, and print what that gives. Only one that `creates` may begin a store. */
+/** Whether a command may begin a store anywhere, only in an empty folder, or nowhere. */
+type Beginning = 'anywhere' | 'if-empty' | 'never';
+
+/** Makes a command open the store, do its work, and print what that gives. */
 export function acts<Options = object>(
   command: Command,
   work: (invocation: Invocation<Options>) => Promise<unknown>,
-  creates = false,
+  begins: Beginning = 'if-empty',
 ): void {
   command.action(async () => {
     const options = command.optsWithGlobals<Options & GlobalOptions>();
-    if (!creates) await requireStore(options);
+    if (begins !== 'anywhere') await requireStore(options, begins === 'never');
     const app = await Graftwork.open(openOptions(options));
     try {
       await show(
@@ -98,4 +105,19 @@ export function acts<Options = object>(
       await app.close();
     }
   });
+}
+
+/** Adds verbs whose first argument names what they act on. Their `args` are the others. */
+export function verbsOf(parent: Command, subject: Argument) {
+  return <Options>(
+    verb: string,
+    description: string,
+    work: (invocation: Invocation<Options>, subject: string) => Promise<unknown>,
+  ) => {
+    const command = parent.command(verb).description(description).addArgument(subject);
+    acts<Options>(command, (invocation) =>
+      work({ ...invocation, args: invocation.args.slice(1) }, invocation.args[0] ?? ''),
+    );
+    return command;
+  };
 }

@@ -35,7 +35,7 @@ export function addMessages(program: Command): void {
       app.commands.dispatch(s, await messageIn(app.container.get(CommandBus).catalogue, args), {
         idempotencyKey,
       }),
-    true,
+    'anywhere',
   );
 
   acts(

@@ -27,6 +27,7 @@ export function addOperations(program: Command): void {
       .description('write the log and its content to a new file, also while serving')
       .argument('<file>'),
     ({ app, args: [file = ''], options: { skipDamaged } }) => app.maintenance.backup(file, { skipDamaged }),
+    'never',
   );
 
   program
@@ -44,6 +45,7 @@ export function addOperations(program: Command): void {
       .command('verify')
       .description('check the streams, the hashes of content, and the views against a replay'),
     ({ app }) => app.maintenance.verify(),
+    'never',
   );
 
   acts(

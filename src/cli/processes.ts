@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Argument, type Command } from 'commander';
 import type {
   Change,
   Graftwork,
@@ -8,7 +8,7 @@ import type {
   Session,
   Values,
 } from '../index.js';
-import { acts, wholeNumber, type Invocation } from './context.js';
+import { acts, verbsOf, wholeNumber } from './context.js';
 import { readJsonArgument } from './files.js';
 import { print } from './terminal.js';
 
@@ -29,23 +29,10 @@ interface Paging {
   after?: string;
 }
 
-/** Adds verbs whose first argument is the ID of a template or instance. */
-function verbsOf(parent: Command) {
-  return <Options>(
-    verb: string,
-    description: string,
-    work: (invocation: Invocation<Options>, id: string) => Promise<unknown>,
-  ) => {
-    const command = parent.command(verb).description(description).argument('<id>');
-    acts<Options>(command, (invocation) =>
-      work({ ...invocation, args: invocation.args.slice(1) }, invocation.args[0] ?? ''),
-    );
-    return command;
-  };
-}
+const ID = new Argument('<id>');
 
 function addChange(parent: Command, manager: 'templates' | 'instances'): void {
-  verbsOf(parent)<{ reason?: string; dryRun?: boolean }>(
+  verbsOf(parent, ID)<{ reason?: string; dryRun?: boolean }>(
     'change',
     'apply a list of changes',
     async ({ app, s, args, options }, id) => {
@@ -68,7 +55,7 @@ function migrate(app: Graftwork, s: Session, template: string, toVersion: number
 
 function addTemplates(program: Command): void {
   const template = program.command('template').description('create, change, release and migrate templates');
-  const on = verbsOf(template);
+  const on = verbsOf(template, ID);
   const outlineIn = async ([source = '']: string[]) => (await readJsonArgument(source)) as Outline;
   acts(
     template
@@ -76,7 +63,7 @@ function addTemplates(program: Command): void {
       .description('make a draft from an outline')
       .argument('<outline>', JSON_ARGUMENT),
     async ({ app, s, args }) => app.templates.create(s, await outlineIn(args)),
-    true,
+    'anywhere',
   );
   acts<Paging>(
     paged(template.command('list').description('list them by name')),
@@ -105,7 +92,7 @@ function addTemplates(program: Command): void {
 
 function addInstances(program: Command): void {
   const instance = program.command('instance').description('start, work on and change instances');
-  const on = verbsOf(instance);
+  const on = verbsOf(instance, ID);
   const valuesIn = async ([source = '{}']: string[]) => (await readJsonArgument(source)) as Values;
   acts<{ businessKey?: string }>(
     instance

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
-import type { Command } from 'commander';
+import { Argument, type Command } from 'commander';
 import { InvalidInputException } from '../domain/errors.js';
 import { DEFAULT_LIMITS } from '../domain/limits.js';
 import { inspectPng } from '../formats/png.js';
@@ -13,7 +13,7 @@ import {
   type Descriptor,
   type EntityType,
 } from '../index.js';
-import { acts, wholeNumber, type Invocation } from './context.js';
+import { acts, verbsOf, wholeNumber } from './context.js';
 import { openInput, readInput, readJsonArgument, writeOutput } from './files.js';
 
 interface Scope {
@@ -76,35 +76,26 @@ function entityCommand(program: Command, type: EntityType): Command {
 
 function addBranches(program: Command): void {
   const branch = program.command('branch').description('create, compare and release branches');
-  const on = <Options>(
-    verb: string,
-    description: string,
-    work: (invocation: Invocation<Options>, n: number) => Promise<unknown>,
-  ) => {
-    const command = branch
-      .command(verb)
-      .description(description)
-      .argument('<branch>', undefined, wholeNumber);
-    acts<Options>(command, (invocation) => work(invocation, Number(invocation.args[0])));
-    return command;
-  };
+  const on = verbsOf(branch, new Argument('<branch>').argParser(wholeNumber));
   acts(
     branch.command('create').description('open a branch').argument('[comment]'),
     ({ app, s, args }) => app.revisions.createBranch(s, args[0]),
-    true,
+    'anywhere',
   );
   acts(branch.command('list').description('list the open branches'), ({ app, s }) =>
     app.revisions.getAllBranches(s),
   );
-  on('diff', 'show what it changed', ({ app, s }, n) => app.revisions.diffBranch(s, n));
-  on('check', 'report its conflicts', ({ app, s }, n) => app.revisions.checkBranch(s, n));
-  on('merge', 'merge the latest revision into it', ({ app, s }, n) => app.revisions.mergeBranch(s, n));
-  on('remove', 'drop it', ({ app, s }, n) => app.revisions.removeBranch(s, n));
+  on('diff', 'show what it changed', ({ app, s }, n) => app.revisions.diffBranch(s, Number(n)));
+  on('check', 'report its conflicts', ({ app, s }, n) => app.revisions.checkBranch(s, Number(n)));
+  on('merge', 'merge the latest revision into it', ({ app, s }, n) =>
+    app.revisions.mergeBranch(s, Number(n)),
+  );
+  on('remove', 'drop it', ({ app, s }, n) => app.revisions.removeBranch(s, Number(n)));
   on<{ force?: boolean }>('update', 'move it onto the latest revision', ({ app, s, options }, n) =>
-    app.revisions.updateBranch(s, n, options.force),
+    app.revisions.updateBranch(s, Number(n), options.force),
   ).option('--force', "let the branch's versions win");
   on<{ comment?: string }>('release', 'make it the next revision', async ({ app, s, options }, n) => {
-    await app.revisions.releaseBranch(s, n, options.comment);
+    await app.revisions.releaseBranch(s, Number(n), options.comment);
     return app.revisions.getLatestRevision(s);
   }).option('--comment <text>', "by default, the branch's");
 }

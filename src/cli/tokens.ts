@@ -42,7 +42,7 @@ export function addTokens(program: Command): void {
       const issued = await app.access.issueToken(s, agent, { label, expiresAt });
       return options.json ? issued : issued.token;
     },
-    true,
+    'anywhere',
   );
 
   acts(token.command('list').description('list the tokens that are not revoked'), ({ app, s }) =>

@@ -14,9 +14,18 @@ export interface CheckReport<Entry extends ReportEntry = ReportEntry> {
   entries: Entry[];
 }
 
-export function problem(code: string, message: string, subjects: (string | number)[] = []): ReportEntry {
-  return { severity: 'error', code, message, subjects };
+function entryOf(severity: Severity) {
+  return (code: string, message: string, subjects: (string | number)[] = []): ReportEntry => ({
+    severity,
+    code,
+    message,
+    subjects,
+  });
 }
+
+export const problem = entryOf('error');
+export const warning = entryOf('warning');
+export const remark = entryOf('info');
 
 export function reportOf<Entry extends ReportEntry>(entries: Entry[]): CheckReport<Entry> {
   return { ok: entries.every((entry) => entry.severity !== 'error'), entries };

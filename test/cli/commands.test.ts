@@ -6,6 +6,7 @@ import { expect } from 'chai';
 import { tempFolder } from '../support/app.js';
 import { diagram } from '../support/bpmn.js';
 import { cliOn, graftwork, served } from '../support/cli.js';
+import { failure } from '../support/failure.js';
 import { clientFor } from '../support/http.js';
 import { between, outline, steps } from '../support/outlines.js';
 import { activity, component, operation } from '../support/repository.js';
@@ -111,5 +112,18 @@ describe('the command line', () => {
     response.resume();
     expect([response.statusCode, await exited]).to.deep.equal([200, [0, null]]);
     expect((await served('--data', data)).token).to.equal(undefined);
+  });
+});
+
+describe('the command line without a store', () => {
+  it('begins one in an empty folder, but not for a backup or in a folder that is not there', async () => {
+    const data = tempFolder();
+    await failure(cliOn('--data', data)('verify'), 2, /no Graftwork data/);
+    await failure(cliOn('--data', join(data, 'typo'))('branch', 'list'), 2, /no Graftwork data/);
+    expect(await cliOn('--data', data)('branch', 'list')).to.deep.equal([]);
+  });
+
+  it('reports a missing argument as JSON too', async () => {
+    expect(JSON.parse((await graftwork(['--json', 'sql'])).stderr)).to.include({ code: 'INVALID_INPUT' });
   });
 });

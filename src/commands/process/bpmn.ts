@@ -5,7 +5,7 @@ import { environmentOf } from '../../domain/process/loading.js';
 import { stepsOf, type Process } from '../../domain/process/model.js';
 import { lossesFrom } from '../../domain/process/succession.js';
 import { describeTemplate, template, type Template } from '../../domain/process/template.js';
-import { reportOf, type CheckReport, type ReportEntry } from '../../domain/report.js';
+import { remark, reportOf, type CheckReport, type ReportEntry } from '../../domain/report.js';
 import { readBpmn, type Imported } from '../../formats/bpmn/import.js';
 import { Declare } from '../../messages/message.js';
 import { OutlineInput } from '../../messages/outline-shapes.js';
@@ -38,14 +38,12 @@ function againstPrevious({ entries, facts }: Imported, previous: Process, proces
   );
   const hadDetails =
     previous.data.length + previous.sync.length > 0 ||
-    stepsOf(previous.flow).some(({ activity }) => activity);
+    stepsOf(previous.flow).some(({ activity, group }) => activity ?? (!facts.hasLanes && group));
   const message =
-    'The file is plain BPMN, so data, activities, conditions and sync edges are those of the previous version.';
+    'The file is plain BPMN, so what it cannot say of data, activities, groups, conditions and sync edges is as in the previous version.';
   return [
     ...entries.filter(({ code, subjects }) => code !== 'MANUAL_DECISION' || !automatic.has(subjects[0])),
-    ...(facts.isPlain && hadDetails
-      ? [{ severity: 'info', code: 'CARRIED_OVER', message, subjects: [] } satisfies ReportEntry]
-      : []),
+    ...(facts.isPlain && hadDetails ? [remark('CARRIED_OVER', message)] : []),
     ...lossesFrom(previous, process),
   ];
 }

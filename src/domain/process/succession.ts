@@ -1,5 +1,5 @@
 // A modelling tool's file knows nothing of what was added to the process in Graftwork.
-import type { ReportEntry } from '../report.js';
+import { warning, type ReportEntry } from '../report.js';
 import { allBlocks, conditionsOf, mapFlows, type Block, type Choice, type Process } from './model.js';
 import { controlFlowProblems } from './soundness.js';
 import { capitalised, mention, structureOf } from './structure.js';
@@ -8,6 +8,7 @@ import { capitalised, mention, structureOf } from './structure.js';
 export interface FileFacts {
   /** True if it has none of Graftwork's own details. */
   isPlain: boolean;
+  hasLanes: boolean;
   /** The labels that its flows bear. Any other was made up. */
   labels: ReadonlySet<string>;
 }
@@ -41,18 +42,22 @@ function withFormerConditions(choice: Choice, former: Choice): Choice {
   return { ...choice, branches: branches.sort((a, b) => rank(a) - rank(b)) };
 }
 
-function successorOf(block: Block, former: Block | undefined, { isPlain, labels }: FileFacts): Block {
-  if (block.type === 'choice' && former?.type === 'choice') {
+function successorOf(
+  block: Block,
+  former: Block | undefined,
+  { isPlain, hasLanes, labels }: FileFacts,
+): Block {
+  if (block.type === 'parallel' || !former || former.type === 'parallel') return block;
+  const group = hasLanes ? block.group : former.group;
+  if (block.type === 'choice' && former.type === 'choice') {
     const labelled = withFormerLabels(block, former, labels);
-    return isPlain
-      ? { ...withFormerConditions(labelled, former), group: block.group ?? former.group }
-      : labelled;
+    return isPlain ? { ...withFormerConditions(labelled, former), group } : labelled;
   }
   if (!isPlain) return block;
-  if (block.type === 'loop' && former?.type === 'loop')
-    return { ...block, group: block.group ?? former.group, repeatIf: block.repeatIf ?? former.repeatIf };
-  if (block.type !== 'step' || former?.type !== 'step') return block;
-  return { ...former, name: block.name, key: block.key, group: block.group ?? former.group };
+  if (block.type === 'loop' && former.type === 'loop')
+    return { ...block, group, repeatIf: block.repeatIf ?? former.repeatIf };
+  if (block.type !== 'step' || former.type !== 'step') return block;
+  return { ...former, name: block.name, key: block.key, group };
 }
 
 /** A file's process, whose nodes have the IDs of `previous`, with what only that one could know. */
@@ -75,19 +80,14 @@ export function succeeding(previous: Process, process: Process, file: FileFacts)
 /** The sync edges and conditions that nodes of both versions have lost. */
 export function lossesFrom(previous: Process, process: Process): ReportEntry[] {
   const [before, after] = [structureOf(previous), structureOf(process)];
-  const warning = (message: string, ...subjects: number[]): ReportEntry => ({
-    severity: 'warning',
-    code: 'NOT_KEPT',
-    message,
-    subjects,
-  });
+  const loss = (message: string, ...subjects: number[]) => warning('NOT_KEPT', message, subjects);
   const isAutomatic = (block?: Block) =>
     (block?.type === 'choice' || block?.type === 'loop') && conditionsOf(block).length > 0;
   return [
     ...previous.sync.flatMap(({ from, to }) => {
       const [source, target] = [after.find(from), after.find(to)];
       if (!source || !target || source.syncOut.includes(to)) return [];
-      return warning(
+      return loss(
         `The sync edge from ${mention(source)} to ${mention(target)} is not in this version.`,
         from,
         to,
@@ -95,7 +95,7 @@ export function lossesFrom(previous: Process, process: Process): ReportEntry[] {
     }),
     ...after.nodes.flatMap((node) =>
       node.name && isAutomatic(before.find(node.id)?.block) && !isAutomatic(node.block)
-        ? warning(`${capitalised(mention(node))} had conditions, and is now decided by a person.`, node.id)
+        ? loss(`${capitalised(mention(node))} had conditions, and is now decided by a person.`, node.id)
         : [],
     ),
   ];

@@ -2,9 +2,10 @@ import { groupBy } from '../../domain/collections.js';
 import type { Graph, GraphEdge, GraphNode } from '../../domain/process/graph.js';
 import { impliedKey, isImpliedKey } from '../../domain/process/implied-keys.js';
 import type { DataEdge, DataElement } from '../../domain/process/model.js';
-import { reportOf, type CheckReport, type ReportEntry } from '../../domain/report.js';
+import { reportOf, warning, type CheckReport, type ReportEntry } from '../../domain/report.js';
 import { NAMESPACE, normalised } from './conventions.js';
 import { Layout, type Box } from './layout.js';
+import { tag } from './tags.js';
 
 /** A template or an instance. */
 export interface Exportable {
@@ -39,27 +40,6 @@ const NAMESPACES = {
   'xmlns:xsi': 'http://www.w3.org/2001/XMLSchema-instance',
   'xmlns:graftwork': NAMESPACE,
 };
-
-function escaped(text: string, signs = /[&<>\r]/g): string {
-  // XML has no way at all to write most control characters.
-  return text
-    .replace(/(?![\t\n\r])[\p{Cc}\uFFFE\uFFFF]/gu, ' ')
-    .replace(signs, (sign) => `&#${sign.charCodeAt(0)};`);
-}
-
-type Attributes = Record<string, string | number | boolean | undefined>;
-
-/** The lines of an element that holds text or other elements' lines. */
-function tag(name: string, attributes: Attributes, content: string | string[] = []): string[] {
-  const written = Object.entries(attributes).flatMap(([key, value]) =>
-    value === undefined ? [] : ` ${key}="${escaped(String(value), /[&<>"]/g)}"`,
-  );
-  const open = `<${name}${written.join('')}`;
-  if (typeof content === 'string') return [`${open}>${escaped(content)}</${name}>`];
-  return content.length === 0
-    ? [`${open} />`]
-    : [`${open}>`, ...content.map((line) => `  ${line}`), `</${name}>`];
-}
 
 function details(facts: object, evenIfEmpty = false): string[] {
   const json = JSON.stringify(facts).replace(
@@ -226,7 +206,7 @@ function warningsFor({ elements, graph }: Exportable): ReportEntry[] {
     ['BINDINGS', bound, 'The activities of steps are in an extension, which other engines ignore.'],
   ];
   return warnings.flatMap(([code, subjects, message]) =>
-    subjects.length > 0 ? { severity: 'warning' as const, code, message, subjects } : [],
+    subjects.length > 0 ? warning(code, message, subjects) : [],
   );
 }
 

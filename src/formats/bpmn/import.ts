@@ -138,6 +138,7 @@ function factsOf(process: Element): FileFacts {
   const all = within(process);
   return {
     isPlain: all.every((element) => !detailsOf(element)),
+    hasLanes: all.some(({ laneSets }) => laneSets?.some(({ lanes }) => lanes?.some(nameOf))),
     labels: new Set(all.filter((element) => is(element, 'SequenceFlow')).map(nameOf)),
   };
 }

@@ -1,5 +1,5 @@
 import { messageOf } from '../../domain/errors.js';
-import { problem, type ReportEntry } from '../../domain/report.js';
+import { problem, remark, type ReportEntry } from '../../domain/report.js';
 import type { Blobs } from '../blobs.js';
 import type { Store } from '../ports.js';
 import { Continuity } from './continuity.js';
@@ -31,5 +31,5 @@ export async function verifyStore(store: Store, blobs: Blobs): Promise<ReportEnt
       );
   }
   const message = `Read ${events} events in ${continuity.streams} streams, and ${named.size} blobs.`;
-  return [...entries, { severity: 'info', code: 'CHECKED', message, subjects: [] }];
+  return [...entries, remark('CHECKED', message)];
 }

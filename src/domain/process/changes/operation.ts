@@ -5,8 +5,9 @@ import type { BlockEnd, NodeReference } from '../references.js';
 import { capitalised, mention, structureOf, type Place, type Structure } from '../structure.js';
 
 export interface Preparation {
+  /** @internal */
   builder: Builder;
-  /** Notes a bad reference with the builder's problems. */
+  /** @internal Notes a bad reference with the builder's problems. */
   node: (reference: NodeReference, end?: BlockEnd) => number;
 }
 
@@ -20,10 +21,11 @@ export interface ChangeOperation<Change, Edit> {
   prepare(change: Change, preparation: Preparation): Edit;
   /** The existing nodes that the edit names. The other methods may rely on their being there. */
   nodesOf(edit: Edit): number[];
-  /** True if another version has done the same, so that the edit can be dropped there. */
+  /** @internal True if another version has done the same, so that the edit can be dropped there. */
   isInEffect?(structure: Structure, edit: Edit): boolean;
-  /** Empty if it is. */
+  /** @internal Empty if it is. */
   isPossible(structure: Structure, edit: Edit): ReportEntry[];
+  /** @internal */
   performOperation(structure: Structure, edit: Edit): Process;
 }
 
