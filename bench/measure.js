@@ -26,7 +26,9 @@ export async function onFolder(data, work, options) {
 export const withApp = (work, options) => withFolder((data) => onFolder(data, work, options));
 
 export async function inOwnProcess(file, name, ...args) {
-  const child = fork(new URL('child.js', import.meta.url), [file, name, JSON.stringify(args)]);
+  const child = fork(new URL('child.js', import.meta.url), [file, name, JSON.stringify(args)], {
+    execArgv: ['--expose-gc'],
+  });
   let result;
   child.on('message', (message) => (result = message));
   const [code] = await once(child, 'close');
@@ -63,6 +65,12 @@ export async function inLanes(count, lanes, work) {
 
 /** The most memory that this process has had, by the system's own high-water mark. */
 export const peakMemory = () => process.resourceUsage().maxRSS * 1024;
+
+/** What a full collection cannot free. */
+export function liveHeap() {
+  globalThis.gc();
+  return process.memoryUsage().heapUsed;
+}
 
 export const whole = (value) => Math.round(value).toLocaleString('en-US');
 export const megabytes = (bytes) => `${whole(bytes / 1e6)} MB`;

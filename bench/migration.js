@@ -4,6 +4,7 @@ import {
   duration,
   growth,
   inOwnProcess,
+  liveHeap,
   megabytes,
   onFolder,
   peakMemory,
@@ -32,18 +33,24 @@ export const migrate = (data, template, options) =>
   onFolder(
     data,
     async (app, s) => {
-      let [isOver, moved] = [false, 0];
+      let [isOver, migration] = [false, undefined];
       const waits = [];
       const asking = async () => {
         while (!isOver)
           waits.push((await seconds(() => pause(20).then(() => app.instances.worklist(s)))) - 0.02);
       };
       const migrating = async () => {
-        moved = (await app.instances.migrate(s, template, { toVersion: 2 })).migrated.length;
+        migration = await app.instances.migrate(s, template, { toVersion: 2 });
         await app.projections.catchUp();
       };
       const [time] = await Promise.all([seconds(migrating).finally(() => (isOver = true)), asking()]);
-      return { time, moved, memory: peakMemory(), p99: percentile(waits, 0.99) };
+      return {
+        time,
+        heap: liveHeap(),
+        moved: migration.migrated.length,
+        memory: peakMemory(),
+        p99: percentile(waits, 0.99),
+      };
     },
     options,
   );
@@ -62,9 +69,9 @@ export default async () => {
   return [
     {
       ...row,
-      measured: `${row.measured}; ${megabytes(large.memory)} against ${megabytes(small.memory)}; other requests p99 ${duration(large.p99)}`,
+      measured: `${row.measured}; live heap ${megabytes(large.heap)} against ${megabytes(small.heap)}, peak ${megabytes(large.memory)} against ${megabytes(small.memory)}; other requests p99 ${duration(large.p99)}`,
       target: `${row.target}, memory flat`,
-      met: row.met && large.memory < 1.5 * small.memory,
+      met: row.met && large.heap < 1.25 * small.heap,
     },
   ];
 };

@@ -9,21 +9,25 @@ const schema = `
     position INTEGER PRIMARY KEY, id TEXT UNIQUE, template TEXT, version INTEGER, name TEXT, business_key TEXT,
     state TEXT, started_at TEXT, ended_at TEXT
   );
-  CREATE INDEX instances_by_template ON instances (template);
-  CREATE INDEX instances_by_version ON instances (template, version);
-  CREATE INDEX instances_by_state ON instances (state);
-  CREATE INDEX instances_by_business_key ON instances (business_key) WHERE business_key IS NOT NULL;
+  
 
   -- "group" is '' for work that anyone may take. due_at is when a worker may claim the step.
   CREATE TABLE work_items (
     position INTEGER, node INTEGER, instance TEXT, name TEXT, kind TEXT, "group" TEXT, component TEXT, labels TEXT,
     state TEXT, agent TEXT, error TEXT, since TEXT, due_at TEXT,
     PRIMARY KEY (instance, node)
-  ) WITHOUT ROWID;
-  CREATE INDEX work_by_age ON work_items (position, node);
-  CREATE INDEX work_by_group ON work_items ("group", position, node);
-  CREATE INDEX work_by_agent ON work_items (agent, position, node) WHERE agent IS NOT NULL;
-  CREATE INDEX work_by_due ON work_items (component, due_at) WHERE component IS NOT NULL`;
+  ) WITHOUT ROWID`;
+
+const queryIndexes = [
+  'instances_by_template ON instances (template)',
+  'instances_by_version ON instances (template, version)',
+  'instances_by_state ON instances (state)',
+  'instances_by_business_key ON instances (business_key) WHERE business_key IS NOT NULL',
+  'work_by_age ON work_items (position, node)',
+  'work_by_group ON work_items ("group", position, node)',
+  'work_by_agent ON work_items (agent, position, node) WHERE agent IS NOT NULL',
+  'work_by_due ON work_items (component, due_at) WHERE component IS NOT NULL',
+];
 
 type Event = Recorded<InstanceEvent>;
 
@@ -74,10 +78,10 @@ function setState(db: Database, { stream, metadata }: Event, state: string, hasE
 
 function progress(db: Database, event: Event & { data: { transitions: Transition[] } }): void {
   const { transitions } = event.data;
-  const closed = new Map(transitions.map((each, index) => [each.node, isOpen(each) ? -1 : index]));
   transitions.forEach((transition, index) => {
     // A step that starts and completes in one event needs only to be removed.
-    if (index >= (closed.get(transition.node) ?? 0)) trackWork(db, event, transition);
+    const next = transitions[index + 1];
+    if (next?.node !== transition.node || isOpen(next)) trackWork(db, event, transition);
     if (finishes(transition)) setState(db, event, 'finished', true);
   });
 }
@@ -95,6 +99,7 @@ export const instancesProjection: Projection = {
   name: 'instances',
   version: 1,
   schema,
+  queryIndexes,
   handlers: {
     InstanceStarted(db, event) {
       const { template, version, name, businessKey } = event.data;

@@ -1,5 +1,5 @@
 import { ensure } from '../domain/collections.js';
-import type { RecordedEvent } from '../domain/events.js';
+import { requireReadable, type RecordedEvent } from '../domain/events.js';
 import { decode, type EventLog } from '../store/event-log.js';
 import type { LogPage, StoredEvent } from '../store/ports.js';
 
@@ -19,6 +19,7 @@ export class LogPages {
     const shared = this.reading.get(position);
     if (shared && shared.head === head) return shared.page;
     const page = this.log.readAll(position).then((read) => {
+      for (const event of read.events) requireReadable(event);
       const decoded = new Map<StoredEvent, RecordedEvent>();
       return { ...read, decode: (event: StoredEvent) => ensure(decoded, event, () => decode(event)) };
     });

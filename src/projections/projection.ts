@@ -11,5 +11,7 @@ export interface Projection {
   /** Raise it when the handlers change what they write. A changed schema is noticed by itself. */
   version: number;
   schema: string;
+  /** The indexes that only queries need. A rebuild makes them last, so that rows which come and go never enter them. */
+  queryIndexes?: string[];
   handlers: EventHandlers;
 }

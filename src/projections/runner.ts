@@ -92,6 +92,7 @@ export class ProjectionRunner {
       );
       try {
         await this.feed(fresh, await this.log.head(), onProgress);
+        for (const view of fresh) await view.addIndexes();
         for (const view of fresh) await this.queue.run(view.projection.name, () => this.takeOver(view));
       } finally {
         for (const { db } of fresh) {

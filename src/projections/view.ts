@@ -1,5 +1,5 @@
 import { present } from '../domain/errors.js';
-import { requireReadable, type EventType, type RecordedEvent } from '../domain/events.js';
+import type { EventType, RecordedEvent } from '../domain/events.js';
 import { markOf, type EventMark } from '../store/event-log.js';
 import { sha256 } from '../store/hash.js';
 import type { LogPage, StoredEvent } from '../store/ports.js';
@@ -38,7 +38,9 @@ export class View {
   }
 
   private static prepare(projection: Projection, file: string, mode: Mode = 'NORMAL'): View | undefined {
-    const fingerprint = sha256(`${projection.version}${projection.schema}`);
+    const fingerprint = sha256(
+      `${projection.version}${projection.schema}${projection.queryIndexes?.join() ?? ''}`,
+    );
     const db = new Database(file, mode);
     let view: View | undefined;
     try {
@@ -47,6 +49,8 @@ export class View {
           `${projection.schema}; CREATE TABLE _checkpoint (fingerprint TEXT, position INTEGER, last TEXT)`,
         );
         db.run('INSERT INTO _checkpoint VALUES (?, 0, NULL)', fingerprint);
+        if (mode !== 'SCRATCH')
+          for (const index of projection.queryIndexes ?? []) db.exec(`CREATE INDEX ${index}`);
       });
       if (
         db.hasTable('_checkpoint') &&
@@ -57,6 +61,14 @@ export class View {
       return view;
     } finally {
       if (!view) db.close();
+    }
+  }
+
+  /** Makes a scratch view fit for queries, giving other work its turn in between. */
+  async addIndexes(): Promise<void> {
+    for (const index of this.projection.queryIndexes ?? []) {
+      this.db.exec(`CREATE INDEX ${index}`);
+      await new Promise(setImmediate);
     }
   }
 
@@ -78,7 +90,7 @@ export class View {
       if (position < after || position >= page.position) return;
       for (const event of page.events) {
         if (event.position <= position) continue;
-        requireReadable(event);
+
         (this.projection.handlers[event.type as EventType] as Apply | undefined)?.(this.db, decode(event));
       }
       const last = page.events.at(-1);

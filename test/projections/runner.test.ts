@@ -82,6 +82,21 @@ describe('the views', () => {
     expect(await names(app, s)).to.deep.equal(['Lab']);
   });
 
+  it('have the same tables and indexes after a rebuild', async () => {
+    const { app, data } = await openApp();
+    const schema = () => {
+      const db = new Sqlite(join(data, 'views', 'instances.db'), { readonly: true });
+      const statements = db.prepare('SELECT sql FROM sqlite_schema ORDER BY name').pluck().all();
+      db.close();
+      return statements;
+    };
+    await app.projections.catchUp();
+    const before = schema();
+    await app.projections.rebuild();
+    expect(schema()).to.deep.equal(before);
+    expect(before.join()).to.contain('work_by_group');
+  });
+
   it('answer with every acknowledged command while two nodes on one folder rebuild', async () => {
     const { app, s, data } = await openApp();
     const other = (await openApp({ data })).app;
