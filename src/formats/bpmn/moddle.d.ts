@@ -1,8 +1,6 @@
 declare module 'bpmn-moddle' {
   export class BpmnModdle {
-    fromXML(
-      xml: string,
-    ): Promise<{
+    fromXML(xml: string): Promise<{
       rootElement: unknown;
       warnings: { message: string; element?: unknown; property?: string }[];
     }>;
