@@ -12,8 +12,8 @@ export interface Between<Reference = NodeReference> {
   label?: string;
 }
 
-export function prepareBetween({ from, to, label }: Between, { node }: Preparation): Between<number> {
-  return { from: node(from, 'last'), to: node(to, 'first'), label };
+export function prepareBetween({ from, to, label }: Between, preparation: Preparation): Between<number> {
+  return { from: preparation.node(from, 'last'), to: preparation.node(to, 'first'), label };
 }
 
 function gapsBetween(structure: Structure, { from, to, label }: Between<number>): Gap[] {
