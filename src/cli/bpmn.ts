@@ -8,7 +8,7 @@ import { FIRST_TEMPLATE_ID } from '../domain/process/model.js';
 import { remark, reportOf, type ReportEntry } from '../domain/report.js';
 import { repository } from '../domain/repository/repository.js';
 import { readBpmn } from '../formats/bpmn/import.js';
-import { feel } from '../formats/feel.js';
+import { feel } from '../formats/expressions/feel.js';
 import { parseJson } from '../formats/json.js';
 import { mapBlocks } from '../formats/outline-tree.js';
 import { OutlineInput } from '../messages/outline-shapes.js';

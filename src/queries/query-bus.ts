@@ -3,7 +3,7 @@ import { inject, injectable } from 'inversify';
 import type { Session } from '../domain/access/session.js';
 import type { Clock } from '../domain/clock.js';
 import { DataSourceException } from '../domain/errors.js';
-import { feel } from '../formats/feel.js';
+import { feel } from '../formats/expressions/feel.js';
 import { Catalogue } from '../messages/catalogue.js';
 import { InFlight } from '../messages/in-flight.js';
 import type { ResultOf } from '../messages/message.js';

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { feel } from '../../src/formats/feel.js';
+import { feel } from '../../src/formats/expressions/feel.js';
 
 describe('FEEL conditions', () => {
   const values = { 'order total': 12, items: [{ price: 4 }], who: { name: 'Ada' }, day: '2026-03-01' };

@@ -14,7 +14,7 @@ import { migrateInstance } from '../../src/domain/process/migration.js';
 import { completeStep, decide, startInstance, startStep } from '../../src/domain/process/running.js';
 import { newestOf, template } from '../../src/domain/process/template.js';
 import { repository } from '../../src/domain/repository/repository.js';
-import { feel } from '../../src/formats/feel.js';
+import { feel } from '../../src/formats/expressions/feel.js';
 import { reportOf } from '../../src/domain/report.js';
 
 export const environment = { repository: repository.initialState(), conditions: feel };

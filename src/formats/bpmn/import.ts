@@ -5,7 +5,7 @@ import { allBlocks, type Process } from '../../domain/process/model.js';
 import type { BlockOutline, Outline, SyncOutline } from '../../domain/process/outline.js';
 import type { FileFacts } from '../../domain/process/succession.js';
 import type { ReportEntry } from '../../domain/report.js';
-import { feel } from '../feel.js';
+import { feel } from '../expressions/feel.js';
 import { mapBlocks } from '../outline-tree.js';
 import { isSound } from './diagnosis.js';
 import { detailsOf, Findings, is, nameOf, readDefinitions, type Element } from './document.js';

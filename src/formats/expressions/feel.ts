@@ -1,7 +1,7 @@
 import { evaluate, parseExpression } from 'feelin';
-import { messageOf } from '../domain/errors.js';
-import { excerpt } from '../domain/json.js';
-import type { ConditionLanguage, Values } from '../domain/process/model.js';
+import { messageOf } from '../../domain/errors.js';
+import { excerpt } from '../../domain/json.js';
+import type { ConditionLanguage, Values } from '../../domain/process/model.js';
 
 type SyntaxNode = ReturnType<typeof parseExpression>['topNode'];
 
