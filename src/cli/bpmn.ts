@@ -8,7 +8,7 @@ import { FIRST_TEMPLATE_ID } from '../domain/process/model.js';
 import { remark, reportOf, type ReportEntry } from '../domain/report.js';
 import { repository } from '../domain/repository/repository.js';
 import { readBpmn } from '../formats/bpmn/import.js';
-import { feel } from '../formats/expressions/feel.js';
+import { expressions } from '../formats/expressions/language.js';
 import { parseJson } from '../formats/json.js';
 import { mapBlocks } from '../formats/outline-tree.js';
 import { OutlineInput } from '../messages/outline-shapes.js';
@@ -41,10 +41,7 @@ async function check(file: string, wanted?: string) {
       );
       return unbound;
     });
-    const builder = new Builder(
-      { repository: repository.initialState(), conditions: feel },
-      FIRST_TEMPLATE_ID,
-    );
+    const builder = new Builder({ repository: repository.initialState(), expressions }, FIRST_TEMPLATE_ID);
     const process = buildProcess({ outline: { name, data, flow, sync } }, builder);
     // An activity's parameters may read and write more than the file says.
     const severity = entries.some(({ code }) => code === 'NOT_CHECKED') ? 'warning' : 'error';

@@ -6,7 +6,7 @@ import type { EventMetadata } from '../domain/aggregate.js';
 import { isoTime, type Clock } from '../domain/clock.js';
 import { canonical } from '../domain/json.js';
 import type { Limits } from '../domain/limits.js';
-import { feel } from '../formats/expressions/feel.js';
+import { expressions } from '../formats/expressions/language.js';
 import { Catalogue } from '../messages/catalogue.js';
 import { InFlight } from '../messages/in-flight.js';
 import type { ResultOf } from '../messages/message.js';
@@ -95,7 +95,7 @@ export class CommandBus implements Commands {
       const result = await entry.handler(fields, {
         session,
         buses: this.buses,
-        conditions: feel,
+        expressions,
         limits: this.limits,
         blobs: this.blobs,
         aggregates: this.aggregates,

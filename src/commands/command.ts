@@ -3,7 +3,7 @@ import type { Aggregate } from '../domain/aggregate.js';
 import { present } from '../domain/errors.js';
 import type { GraftworkEvent } from '../domain/events.js';
 import type { Limits } from '../domain/limits.js';
-import type { ConditionLanguage } from '../domain/process/model.js';
+import type { ExpressionLanguage } from '../domain/process/expressions.js';
 import { attachHandler } from '../messages/catalogue.js';
 import { Message, type ResultOf } from '../messages/message.js';
 import type { Shape } from '../messages/shape.js';
@@ -20,7 +20,7 @@ export type AnyCommand = Command<unknown, unknown>;
 
 export interface CommandContext {
   session: Session;
-  conditions: ConditionLanguage;
+  expressions: ExpressionLanguage;
   limits: Limits;
   blobs: Blobs;
   aggregates: Pick<Aggregates, 'read'>;

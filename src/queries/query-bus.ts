@@ -3,7 +3,7 @@ import { inject, injectable } from 'inversify';
 import type { Session } from '../domain/access/session.js';
 import type { Clock } from '../domain/clock.js';
 import { DataSourceException } from '../domain/errors.js';
-import { feel } from '../formats/expressions/feel.js';
+import { expressions } from '../formats/expressions/language.js';
 import { Catalogue } from '../messages/catalogue.js';
 import { InFlight } from '../messages/in-flight.js';
 import type { ResultOf } from '../messages/message.js';
@@ -57,7 +57,7 @@ export class QueryBus implements Queries {
       const { views, aggregates, blobs, iterators, log, clock, sql } = this;
       return (await entry.handler(fields, {
         session,
-        conditions: feel,
+        expressions,
         views,
         aggregates,
         blobs,

@@ -1,6 +1,6 @@
 import type { Session } from '../domain/access/session.js';
 import type { Clock } from '../domain/clock.js';
-import type { ConditionLanguage } from '../domain/process/model.js';
+import type { ExpressionLanguage } from '../domain/process/expressions.js';
 import { attachHandler } from '../messages/catalogue.js';
 import { Message, type ResultOf } from '../messages/message.js';
 import type { Shape } from '../messages/shape.js';
@@ -21,7 +21,7 @@ export type AnyQuery = Query<unknown, unknown>;
 
 export interface QueryContext {
   session: Session;
-  conditions: ConditionLanguage;
+  expressions: ExpressionLanguage;
   views: Pick<ProjectionRunner, 'read' | 'named'>;
   sql: SqlSandbox;
   /** For a check that must give the verdict that the matching command would. */

@@ -14,10 +14,10 @@ import { migrateInstance } from '../../src/domain/process/migration.js';
 import { completeStep, decide, startInstance, startStep } from '../../src/domain/process/running.js';
 import { newestOf, template } from '../../src/domain/process/template.js';
 import { repository } from '../../src/domain/repository/repository.js';
-import { feel } from '../../src/formats/expressions/feel.js';
+import { expressions } from '../../src/formats/expressions/language.js';
 import { reportOf } from '../../src/domain/report.js';
 
-export const environment = { repository: repository.initialState(), conditions: feel };
+export const environment = { repository: repository.initialState(), expressions };
 const session = { agent: 'ada', roles: ROLES, groups: [] };
 
 class Stream {
@@ -90,7 +90,7 @@ class InstanceBench extends Stream {
 
   get case() {
     const base = this.template.state.released[this.state.version - 1];
-    return { state: this.state, base, process: this.state.ownProcess ?? base, conditions: feel, session };
+    return { state: this.state, base, process: this.state.ownProcess ?? base, expressions, session };
   }
 
   get view() {

@@ -3,8 +3,8 @@ import { problem, type ReportEntry } from '../report.js';
 import { Builder, type Environment } from './builder.js';
 import { applyChanges, applyEdit } from './changes/apply.js';
 import { operationFor, type Change } from './changes/operations.js';
-
 import { workAt } from './execution.js';
+import type { ExpressionLanguage } from './expressions.js';
 import { difference } from './graph.js';
 import { replayOn, type Past } from './history-rule.js';
 import {
@@ -15,11 +15,10 @@ import {
   type OwnChange,
   type Reshaping,
 } from './instance.js';
-import type { ConditionLanguage, Process } from './model.js';
+import type { Process } from './model.js';
 import { isOpen, type Run } from './run.js';
 import type { Case } from './running.js';
 import { declarationProblems } from './soundness.js';
-
 import { structureOf } from './structure.js';
 
 export function endedProblems(state: InstanceState): ReportEntry[] {
@@ -40,8 +39,8 @@ function openWork(process: Process, run: Run): Reshaping['open'] {
 }
 
 /** The one check behind changing, undoing and migrating: may the instance go on under this sound process? */
-export function planReshaping(past: Past, process: Process, conditions: ConditionLanguage) {
-  const { problems, transitions, run } = replayOn(process, past, conditions);
+export function planReshaping(past: Past, process: Process, expressions: ExpressionLanguage) {
+  const { problems, transitions, run } = replayOn(process, past, expressions);
   const effects = (): Reshaping => ({
     process,
     transitions,
@@ -57,7 +56,7 @@ export function planInstanceChange(current: Case, changes: Change[], environment
   const { process, edits, problems } = applyChanges(current.process, changes, builder);
   const entries = [...endedProblems(current.state), ...problems];
   if (entries.length > 0) return { entries };
-  const plan = planReshaping(pastOf(current), process, environment.conditions);
+  const plan = planReshaping(pastOf(current), process, environment.expressions);
   return {
     entries: plan.problems,
     outcome: { ...plan, process, edits, steps: builder.steps, nextId: builder.nextId },
@@ -104,7 +103,7 @@ export function planUndo(current: Case) {
     throw new InvalidStateException(`${CANNOT_UNDO} the instance has none of its own.`);
   const { process, changes, problems } = reapply(current.base, current.state.changes.slice(0, -1));
   if (problems.length > 0) return { entries: problems };
-  const plan = planReshaping(pastOf(current), process, current.conditions);
+  const plan = planReshaping(pastOf(current), process, current.expressions);
   return { entries: plan.problems, outcome: { ...plan, process, isOwn: changes.length > 0 } };
 }
 

@@ -2,16 +2,8 @@ import { messageOf } from '../errors.js';
 import { problem, type ReportEntry } from '../report.js';
 import type { RepositoryState } from '../repository/repository.js';
 import { bind } from './binding.js';
-import type {
-  Block,
-  ChoiceBranch,
-  Condition,
-  ConditionLanguage,
-  DataEdge,
-  DataElement,
-  Process,
-  Step,
-} from './model.js';
+import type { Expression, ExpressionLanguage } from './expressions.js';
+import type { Block, ChoiceBranch, DataEdge, DataElement, Process, Step } from './model.js';
 import type { BlockOutline, BranchOutline, DataUse, Outline, StepOutline } from './outline.js';
 import { resolveNode } from './references.js';
 import { structureOf } from './structure.js';
@@ -19,7 +11,7 @@ import { structureOf } from './structure.js';
 /** What a process's checks need from outside it. */
 export interface Environment {
   repository: RepositoryState;
-  conditions: ConditionLanguage;
+  expressions: ExpressionLanguage;
 }
 
 function edgesOf(uses: DataUse[] = [], bound: DataEdge[] = []): DataEdge[] | undefined {
@@ -127,11 +119,11 @@ export class Builder {
     };
   }
 
-  condition(expression: string | undefined, node: number): Condition | undefined {
+  condition(expression: string | undefined, node: number): Expression | undefined {
     if (expression === undefined) return undefined;
     try {
       const known = this.data.map(({ name }) => name);
-      return { expression, reads: this.environment.conditions.variables(expression, known) };
+      return { expression, ...this.environment.expressions.inspect(expression, known) };
     } catch (error) {
       const message = `The condition \`${expression}\` cannot be used: ${messageOf(error)}.`;
       this.problems.push(problem('INVALID_CONDITION', message, [node]));

@@ -1,4 +1,5 @@
 import { messageOf, present } from '../errors.js';
+import type { Expression, ExpressionLanguage } from './expressions.js';
 import {
   conditionsOf,
   EXIT,
@@ -7,8 +8,6 @@ import {
   REPEAT,
   START,
   type Choice,
-  type Condition,
-  type ConditionLanguage,
   type Loop,
   type Step,
   type Values,
@@ -41,7 +40,7 @@ export class Execution {
   constructor(
     protected readonly structure: Structure,
     readonly run: Run,
-    private readonly conditions: ConditionLanguage,
+    private readonly expressions: ExpressionLanguage,
   ) {}
 
   begin(): this {
@@ -141,17 +140,11 @@ export class Execution {
   }
 
   private evaluate(decision: Choice | Loop): { label: string } | { error: string } {
-    const holds = (condition?: Condition) => {
-      const values = condition?.reads.map((name) => {
-        const value = this.run.data.get(name);
-        if (value === undefined) throw new Error(`"${name}" has no value.`);
-        return [name, value] as const;
-      });
-      return (
-        condition !== undefined &&
-        this.conditions.holds(condition.expression, Object.fromEntries(values ?? []))
-      );
-    };
+    const valueOf = (name: string) => this.run.data.get(name);
+    const scope = { valueOf, isDate: () => false, now: '', meter: { spent: 0 } };
+    const holds = (condition?: Expression) =>
+      condition !== undefined &&
+      this.expressions.holds(condition.expression, { ...scope, names: condition.reads });
     try {
       if (decision.type === 'loop') return { label: holds(decision.repeatIf) ? REPEAT : EXIT };
       const { branches } = decision;

@@ -3,14 +3,8 @@ import { problem, type ReportEntry } from '../report.js';
 import { describeType, fitsType } from '../values.js';
 import { dataFlowProblems } from './data-flow.js';
 import { Execution } from './execution.js';
-import {
-  conditionsOf,
-  labelsOf,
-  type ConditionLanguage,
-  type Process,
-  type Step,
-  type Values,
-} from './model.js';
+import type { ExpressionLanguage } from './expressions.js';
+import { conditionsOf, labelsOf, type Process, type Step, type Values } from './model.js';
 import { reaching } from './precedence.js';
 import { newRun, scratchCopy, stateOf, type NodeRun, type Transition, type WholeRun } from './run.js';
 import { elementOf, portOf, takeValues } from './step-values.js';
@@ -181,13 +175,13 @@ export interface Past {
  * Whether an instance's history could have happened on a changed process, and its data would flow from there.
  * If so, the transitions that take the instance to the node states of that replay.
  */
-export function replayOn(changed: Process, past: Past, conditions: ConditionLanguage) {
+export function replayOn(changed: Process, past: Past, expressions: ExpressionLanguage) {
   const [before, structure] = [structureOf(past.process), structureOf(changed)];
-  const replay = new Replay(structure, newRun(past.inputs), conditions).play(past.run, before);
+  const replay = new Replay(structure, newRun(past.inputs), expressions).play(past.run, before);
   const problems = [...replay.problems.values(), ...misfitValues(changed, past.run)];
   // Judged before new conditions decide: a decision that is over would no longer count as a read.
   if (problems.length === 0) problems.push(...dataFlowProblems(changed, replay.run));
-  const execution = new Execution(structure, scratchCopy(past.run), conditions);
+  const execution = new Execution(structure, scratchCopy(past.run), expressions);
   if (problems.length > 0) return { problems, transitions: [], run: execution.run };
 
   replay.catchUp();

@@ -3,23 +3,23 @@ import type { Aggregate, DomainEvent } from '../aggregate.js';
 import { repository } from '../repository/repository.js';
 import type { Environment } from './builder.js';
 import { requireReleased } from './design.js';
+import type { ExpressionLanguage } from './expressions.js';
 import { requireStarted, type InstanceState } from './instance.js';
 import type { Target } from './migration.js';
-import type { ConditionLanguage } from './model.js';
 import type { Case } from './running.js';
 import { template } from './template.js';
 
 /** What both buses offer their handlers. Decisions and their dry runs gather their facts in the same way. */
 export interface Sources {
   session: Session;
-  conditions: ConditionLanguage;
+  expressions: ExpressionLanguage;
   aggregates: {
     read<State>(aggregate: Aggregate<State, DomainEvent>, known?: (state: State) => boolean): Promise<State>;
   };
 }
 
-export async function environmentOf({ aggregates, conditions }: Sources): Promise<Environment> {
-  return { repository: await aggregates.read(repository), conditions };
+export async function environmentOf({ aggregates, expressions }: Sources): Promise<Environment> {
+  return { repository: await aggregates.read(repository), expressions };
 }
 
 export async function releasedProcess({ aggregates }: Sources, id: string, version: number) {
@@ -35,12 +35,12 @@ export async function withCase<T>(
   use: (current: Case) => T,
 ): Promise<T> {
   requireStarted(state);
-  const { session, conditions } = sources;
+  const { session, expressions } = sources;
   for (;;) {
     const { version } = state;
     const base = await releasedProcess(sources, state.template, version);
     if (state.version === version)
-      return use({ state, base, process: state.ownProcess ?? base, session, conditions });
+      return use({ state, base, process: state.ownProcess ?? base, session, expressions });
   }
 }
 

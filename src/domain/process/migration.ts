@@ -65,7 +65,7 @@ export function planMigration(
   current: Case,
   target: Target,
 ): { entries: ReportEntry[]; events: () => InstanceEvent[] } {
-  const { state, conditions } = current;
+  const { state, expressions } = current;
   const ended = endedProblems(state);
   if (ended.length > 0 || state.version === target.version) return { entries: ended, events: () => [] };
   const adopted = adoptions(current, target.process);
@@ -80,7 +80,7 @@ export function planMigration(
   });
   const { process, changes, problems } = reapply(target.process, carried);
   if (problems.length > 0) return { entries: problems, events: () => [] };
-  const plan = planReshaping(renumberedPast(pastOf(current), adopted), process, conditions);
+  const plan = planReshaping(renumberedPast(pastOf(current), adopted), process, expressions);
   const events = (): InstanceEvent[] => [
     {
       type: 'InstanceMigrated',

@@ -1,5 +1,6 @@
 import type { Json } from '../json.js';
 import type { ValueType } from '../values.js';
+import type { Expression } from './expressions.js';
 
 // A process is a tree of blocks, so its block structure holds by construction. These types are stored in events.
 
@@ -42,11 +43,6 @@ export interface Binding {
   values: Values;
 }
 
-export interface Condition {
-  expression: string;
-  reads: string[];
-}
-
 interface Identified {
   /** The block's first node. */
   id: number;
@@ -70,7 +66,7 @@ export interface Parallel extends Identified {
 
 export interface ChoiceBranch {
   label: string;
-  condition?: Condition;
+  condition?: Expression;
   default?: boolean;
   flow: Block[];
 }
@@ -88,7 +84,7 @@ export interface Loop extends Identified {
   end: number;
   name: string;
   group?: string;
-  repeatIf?: Condition;
+  repeatIf?: Expression;
   body: Block[];
   redo: Block[];
 }
@@ -164,14 +160,7 @@ export function labelsOf(block: Choice | Loop): string[] {
 }
 
 /** Empty for a decision that a person makes. */
-export function conditionsOf(block: Choice | Loop): Condition[] {
+export function conditionsOf(block: Choice | Loop): Expression[] {
   if (block.type === 'loop') return block.repeatIf ? [block.repeatIf] : [];
   return block.branches.flatMap(({ condition }) => condition ?? []);
-}
-
-/** The pure expression language of conditions, which the outer layers supply. Both methods throw the reason. */
-export interface ConditionLanguage {
-  /** The variables that an expression reads. The known names help to parse those with spaces in them. */
-  variables(expression: string, known: string[]): string[];
-  holds(expression: string, values: Values): boolean;
 }

@@ -11,8 +11,9 @@ import { outdatedBindings } from './binding.js';
 import type { Environment } from './builder.js';
 import { requireReleased } from './design.js';
 import { Execution, workAt } from './execution.js';
+import type { ExpressionLanguage } from './expressions.js';
 import { requireStarted, type InstanceEvent, type InstanceState } from './instance.js';
-import { labelsOf, type ConditionLanguage, type Process, type Step, type Values } from './model.js';
+import { labelsOf, type Process, type Step, type Values } from './model.js';
 import { resolveNode, type NodeReference } from './references.js';
 import { newRun, scratchCopy, stateOf, type Lease, type NodeState } from './run.js';
 import { takeValues } from './step-values.js';
@@ -25,7 +26,7 @@ export interface Case {
   /** Its version of the template, and that with its own changes. */
   base: Process;
   process: Process;
-  conditions: ConditionLanguage;
+  expressions: ExpressionLanguage;
   session: Session;
 }
 
@@ -47,14 +48,18 @@ export function startInstance(
   const wanted = process.data.filter(({ input }) => input).map(({ name }) => ({ element: name }));
   const { problems, values: inputs } = takeValues(process, wanted, options.data ?? {});
   refuseOn(problems, InvalidInputException, lead);
-  const { transitions } = new Execution(structureOf(process), newRun(inputs), environment.conditions).begin();
+  const { transitions } = new Execution(
+    structureOf(process),
+    newRun(inputs),
+    environment.expressions,
+  ).begin();
   const { businessKey } = options;
   const data = { template: template.id, version, name: process.name, businessKey, inputs, transitions };
   return [{ type: 'InstanceStarted', data }];
 }
 
-export function executionOf({ state, process, conditions }: Case): Execution {
-  return new Execution(structureOf(process), scratchCopy(state.run), conditions);
+export function executionOf({ state, process, expressions }: Case): Execution {
+  return new Execution(structureOf(process), scratchCopy(state.run), expressions);
 }
 
 export function requireNode({ process, state }: Case, reference: NodeReference): Node {

@@ -1,7 +1,7 @@
 import { evaluate, parseExpression } from 'feelin';
 import { messageOf } from '../../domain/errors.js';
-import { excerpt } from '../../domain/json.js';
-import type { ConditionLanguage, Values } from '../../domain/process/model.js';
+import { excerpt, type Json } from '../../domain/json.js';
+import type { Values } from '../../domain/process/model.js';
 
 type SyntaxNode = ReturnType<typeof parseExpression>['topNode'];
 
@@ -105,10 +105,11 @@ function requireLittleWork(expression: string, values: Values): void {
 }
 
 /** Conditions in FEEL, the expression language of DMN. */
-export const feel: ConditionLanguage = {
-  variables: (expression, known) => [...inspect(expression, known).variables],
+export const feel = {
+  evaluate: (expression: string, values: Values) => evaluate(sourceOf(expression), values).value as Json,
+  variables: (expression: string, known: string[]) => [...inspect(expression, known).variables],
 
-  holds(expression, values) {
+  holds(expression: string, values: Values) {
     let outcome;
     try {
       requireLittleWork(expression, values);

@@ -1,6 +1,7 @@
 import { excerpt } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
-import { labelsOf, type Block, type Choice, type Condition, type Loop, type Parallel } from '../model.js';
+import type { Expression } from '../expressions.js';
+import { labelsOf, type Block, type Choice, type Loop, type Parallel } from '../model.js';
 import type { BlockOutline } from '../outline.js';
 import type { NodeReference } from '../references.js';
 import { capitalised, mention, type Structure } from '../structure.js';
@@ -24,7 +25,7 @@ function labelProblems(structure: Structure, node: number, choice: Choice, label
 
 export const addBranch: ChangeOperation<
   { type: 'AddBranch'; node: NodeReference; flow: BlockOutline[] } & Guard<string>,
-  { type: 'AddBranch'; node: number; flow: Block[] } & Guard<Condition>
+  { type: 'AddBranch'; node: number; flow: Block[] } & Guard<Expression>
 > = {
   prepare(change, { builder, node }) {
     const id = node(change.node);
@@ -108,7 +109,7 @@ export const removeBranch: ChangeOperation<BranchAddress<NodeReference>, BranchA
 /** Sets the condition of a choice's branch, or a loop's condition to repeat. Leaving it out removes it. */
 export const changeCondition: ChangeOperation<
   { type: 'ChangeCondition'; node: NodeReference } & Guard<string>,
-  { type: 'ChangeCondition'; node: number } & Guard<Condition>
+  { type: 'ChangeCondition'; node: number } & Guard<Expression>
 > = {
   prepare(change, { builder, node }) {
     const id = node(change.node, 'deciding');
