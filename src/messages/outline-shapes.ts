@@ -1,4 +1,5 @@
-import { isRecord } from '../domain/json.js';
+import { isRecord, type Json } from '../domain/json.js';
+import { isExpression } from '../domain/process/expressions.js';
 import type { DataElement, Values } from '../domain/process/model.js';
 import type {
   BlockOutline,
@@ -11,11 +12,14 @@ import type {
   StepOutline,
   SyncOutline,
 } from '../domain/process/outline.js';
+import type { Mapping } from '../domain/process/step-terms.js';
 import { VALUE_TYPES, type ValueType } from '../domain/values.js';
+import { attempts, backoffMs } from './lease-rules.js';
 import {
   dictionary,
   either,
   flag,
+  integer,
   json,
   list,
   name,
@@ -30,7 +34,7 @@ import {
 import { Is, type Rule } from './shape.js';
 
 export const values = dictionary(json);
-export const expression = string(2000);
+export const expression = string(20_000);
 
 export const nodeReference = either("must be a node's ID, key or name", [
   [(value) => typeof value === 'number', serial],
@@ -67,6 +71,17 @@ export const flow: Rule = {
   read: (value, path, reader) => reader.nest(() => blocks.read?.(value, path, reader)),
 };
 
+const term = string(20_000, { test: /\S/, complaint: 'must not be blank' });
+const names = either('must be a name, an expression, or a list of them', [
+  [(value) => typeof value === 'string', term],
+  [Array.isArray, list(term, 1, 1000)],
+]);
+const priority = either('must be a number from 0 to 100, or an expression', [
+  [(value) => typeof value === 'number', integer(0, 100)],
+  [isExpression, expression],
+]);
+const mapping = dictionary(expression);
+
 class StepInput implements StepOutline {
   @Is(name) step!: string;
   @Is(optional(name)) key?: string;
@@ -77,6 +92,19 @@ class StepInput implements StepOutline {
   @Is(optional(serial)) revision?: number;
   @Is(optional(values)) config?: Values;
   @Is(optional(dictionary(name))) map?: Record<string, string>;
+  @Is(optional(term)) assignee?: string;
+  @Is(optional(names)) users?: string | string[];
+  @Is(optional(names)) groups?: string | string[];
+  @Is(optional(term)) due?: string;
+  @Is(optional(priority)) priority?: number | string;
+  @Is(optional(name)) form?: string;
+  @Is(optional(name)) worker?: string;
+  @Is(attempts) attempts?: number;
+  @Is(backoffMs) backoffMs?: number;
+  @Is(optional(mapping)) compute?: Mapping;
+  @Is(optional(mapping)) inputs?: Mapping;
+  @Is(optional(mapping)) outputs?: Mapping;
+  @Is(optional(flag)) keepResult?: boolean;
 }
 
 class ParallelInput implements ParallelOutline {
@@ -117,6 +145,10 @@ class DataElementInput implements DataElement {
   @Is(name) name!: string;
   @Is(oneOf(VALUE_TYPES)) type!: ValueType;
   @Is(optional(flag)) input?: boolean;
+  @Is(optional(flag)) output?: boolean;
+  @Is(optional(flag)) shared?: boolean;
+  @Is(optional(name)) label?: string;
+  @Is(optional(list(json, 1))) oneOf?: Json[];
   @Is(optional(text)) description?: string;
 }
 
@@ -131,6 +163,9 @@ class SyncInput implements SyncOutline {
 
 export class OutlineInput implements Outline {
   @Is(name) name!: string;
+  @Is(optional(name)) key?: string;
+  @Is(optional(flag)) open?: boolean;
+  @Is(optional(name)) initiator?: string;
   @Is(optional(text)) description?: string;
   @Is(optional(list(dataElement))) data?: DataElement[];
   @Is(flow) flow!: BlockOutline[];

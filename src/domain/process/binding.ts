@@ -99,9 +99,10 @@ export function bind(
 ) {
   const { activity: id, config = {} } = outline;
   if (id === undefined) {
-    if ((outline.config ?? outline.map ?? outline.revision) !== undefined) {
-      complain('INVALID_CONFIG', 'has a config, map or revision, but no activity.');
-    }
+    if ((outline.map ?? outline.revision) !== undefined)
+      complain('INVALID_CONFIG', 'has a map or revision, but no activity.');
+    if (outline.config && outline.worker === undefined)
+      complain('INVALID_CONFIG', 'has a config, but no activity or worker.');
     return undefined;
   }
   const found = pinned(repository, id, outline.revision ?? repository.revision);

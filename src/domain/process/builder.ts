@@ -6,6 +6,7 @@ import type { Expression, ExpressionLanguage } from './expressions.js';
 import type { Block, ChoiceBranch, DataEdge, DataElement, Process, Step } from './model.js';
 import type { BlockOutline, BranchOutline, DataUse, Outline, StepOutline } from './outline.js';
 import { resolveNode } from './references.js';
+import { termsOf } from './step-terms.js';
 import { structureOf } from './structure.js';
 
 /** What a process's checks need from outside it. */
@@ -42,9 +43,17 @@ export class Builder {
     return this.nextId++;
   }
 
-  process({ name, description, data = [], flow, sync = [] }: Outline): Process {
+  process({ name, description, open, initiator, data = [], flow, sync = [] }: Outline): Process {
     this.data = data;
-    const process = { name, description, data, flow: this.flow(flow), sync: [] };
+    const process = {
+      name,
+      description,
+      open: open || undefined,
+      initiator,
+      data,
+      flow: this.flow(flow),
+      sync: [],
+    };
     const edges = sync.flatMap((edge, index) => {
       const ends = [
         resolveNode(structureOf(process), edge.from, edge.fromSide ?? 'last'),
@@ -106,6 +115,8 @@ export class Builder {
       reads: edgesOf(outline.reads, bound?.reads),
       writes: edgesOf(outline.writes, bound?.writes),
       activity: bound?.activity,
+      ...termsOf(outline),
+      config: outline.worker === undefined ? undefined : outline.config,
     };
   }
 

@@ -1,7 +1,16 @@
 import { plain } from '../json.js';
 import type { CheckReport } from '../report.js';
-import { conditionsOf, EXIT, REPEAT, type Binding, type DataEdge, type Process } from './model.js';
+import {
+  conditionsOf,
+  EXIT,
+  REPEAT,
+  type Binding,
+  type DataEdge,
+  type Process,
+  type Values,
+} from './model.js';
 import { stateOf, type NodeState, type Run } from './run.js';
+import { termsOf, type StepTerms } from './step-terms.js';
 import {
   decisionAt,
   isWayBack,
@@ -12,7 +21,7 @@ import {
   type Structure,
 } from './structure.js';
 
-export interface GraphNode {
+export interface GraphNode extends StepTerms {
   id: number;
   type: NodeType;
   name: string;
@@ -23,6 +32,8 @@ export interface GraphNode {
   reads?: DataEdge[];
   writes?: DataEdge[];
   activity?: Binding;
+  /** A worker's. */
+  config?: Values;
   /** True for a choice or loop end that decides by its conditions. */
   automatic?: boolean;
   /** This and the following fields are an instance's. */
@@ -67,6 +78,8 @@ function nodeOf(node: Node, run?: Run): GraphNode {
       reads: block.reads,
       writes: block.writes,
       activity: block.activity,
+      config: block.config,
+      ...termsOf(block),
     });
   } else if (block) {
     result.partner = id === block.id ? block.end : block.id;

@@ -173,6 +173,8 @@ export interface Instance {
   name: string;
   businessKey?: string;
   state: InstanceStatus;
+  /** True if it also takes variables that are not among its `elements`. */
+  open?: boolean;
   elements: DataElement[];
   data: Values;
   /** Its own changes that are in force, oldest first. */
@@ -192,7 +194,7 @@ export function describeInstance(state: InstanceState, process: Process): Instan
   const data = Object.fromEntries([...run.data].filter(([name]) => elementOf(process, name)));
   const facts = { id, template, version, name: process.name, businessKey, state: requireStarted(state) };
   return {
-    ...plain({ ...facts, elements: process.data, data, changes, events }),
+    ...plain({ ...facts, open: process.open, elements: process.data, data, changes, events }),
     graph: graphOf(process, run),
   };
 }

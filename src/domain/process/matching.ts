@@ -76,13 +76,15 @@ const ID_FIELDS = new Set([
   'succs',
 ]);
 
+/** These hold users' values, whose fields may have any name. */
+const USERS_FIELDS = new Set(['activity', 'config', 'oneOf']);
+
 /** A process or an edit with other node IDs. */
 export function renumbered<T>(subject: T, ids: Map<number, number>): T {
   const visit = (value: unknown, field: string): unknown => {
     if (typeof value === 'number') return ID_FIELDS.has(field) ? (ids.get(value) ?? value) : value;
     if (Array.isArray(value)) return value.map((item) => visit(item, field));
-    // A binding holds users' values, whose fields may have any name.
-    if (!isRecord(value) || field === 'activity') return value;
+    if (!isRecord(value) || USERS_FIELDS.has(field)) return value;
     return Object.fromEntries(Object.entries(value).map(([name, part]) => [name, visit(part, name)]));
   };
   return ids.size === 0 ? subject : (visit(subject, '') as T);

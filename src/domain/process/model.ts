@@ -1,6 +1,7 @@
 import type { Json } from '../json.js';
 import type { ValueType } from '../values.js';
 import type { Expression } from './expressions.js';
+import type { StepTerms } from './step-terms.js';
 
 // A process is a tree of blocks, so its block structure holds by construction. These types are stored in events.
 
@@ -17,6 +18,14 @@ export interface DataElement {
   type: ValueType;
   /** Must be given when an instance starts. */
   input?: boolean;
+  /** Must have a value at the end. */
+  output?: boolean;
+  /** Exempt from the race check: the last write wins. */
+  shared?: boolean;
+  /** What a form calls it. */
+  label?: string;
+  /** The only values that it takes. */
+  oneOf?: Json[];
   description?: string;
 }
 
@@ -49,13 +58,17 @@ interface Identified {
   key?: string;
 }
 
-export interface Step extends Identified {
+export interface Step extends Identified, StepTerms {
   type: 'step';
   name: string;
   group?: string;
   reads?: DataEdge[];
   writes?: DataEdge[];
   activity?: Binding;
+  /** A worker's. */
+  config?: Values;
+  /** Every expression in its terms. */
+  parsed?: Expression[];
 }
 
 export interface Parallel extends Identified {
@@ -100,6 +113,8 @@ export interface SyncEdge {
 export interface Process {
   name: string;
   description?: string;
+  open?: boolean;
+  initiator?: string;
   data: DataElement[];
   flow: Block[];
   sync: SyncEdge[];

@@ -1,11 +1,12 @@
 import type { DataElement, Values } from './model.js';
 import type { NodeReference } from './references.js';
+import type { StepTerms } from './step-terms.js';
 
 // A process as users write it, in code or as JSON.
 
 export type DataUse = string | { name: string; optional?: boolean };
 
-export interface StepOutline {
+export interface StepOutline extends StepTerms {
   step: string;
   key?: string;
   group?: string;
@@ -15,6 +16,7 @@ export interface StepOutline {
   activity?: string;
   /** The revision of the repository to take the activity from; by default the latest. */
   revision?: number;
+  /** For its activity or worker. */
   config?: Values;
   /** From the activity's parameters to data elements. A parameter that is not listed uses its own name. */
   map?: Record<string, string>;
@@ -61,7 +63,13 @@ export interface SyncOutline {
 
 export interface Outline {
   name: string;
+  /** Names the template wherever its ID can. For `deploy`, the name by default. */
+  key?: string;
   description?: string;
+  /** It also takes variables that are not declared under `data`. */
+  open?: boolean;
+  /** The variable that gets the name of the agent who starts an instance. */
+  initiator?: string;
   data?: DataElement[];
   flow: BlockOutline[];
   sync?: SyncOutline[];

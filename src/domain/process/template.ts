@@ -46,8 +46,11 @@ export function template(id: string): Aggregate<TemplateState, TemplateEvent> {
 
 export interface Template {
   id: string;
+  key?: string;
   name: string;
   description?: string;
+  open?: boolean;
+  initiator?: string;
   version: number;
   state: 'draft' | 'released';
   elements: DataElement[];
@@ -60,8 +63,11 @@ export function describeTemplate(
   state: Template['state'],
   process: Process,
 ): Template {
-  const { name, description, data: elements } = process;
-  return { ...plain({ id, name, description, version, state, elements }), graph: graphOf(process) };
+  const { name, description, open, initiator, data: elements } = process;
+  return {
+    ...plain({ id, name, description, open, initiator, version, state, elements }),
+    graph: graphOf(process),
+  };
 }
 
 export function unknownTemplate(id: string, version?: number): UnknownEntityException {

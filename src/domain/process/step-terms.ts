@@ -1,0 +1,42 @@
+/** From names to expressions. Each sees the results of those before it. */
+export type Mapping = Record<string, string>;
+
+/** Who does a step, and with what. An outline, a stored step and a graph's node all have these as they were written. */
+export interface StepTerms {
+  /** This and the next five are a person's. All but `form` are literals, unless they start with = or hold ${ or #{. */
+  assignee?: string;
+  users?: string | string[];
+  groups?: string | string[];
+  /** A date, or a duration from the moment at which the step is offered. */
+  due?: string;
+  /** From 0 to 100. */
+  priority?: number | string;
+  /** A key that is passed on to the work item. */
+  form?: string;
+  /** The name of the workers that do it. */
+  worker?: string;
+  /** These two beat the worker's own. */
+  attempts?: number;
+  backoffMs?: number;
+  /** The engine does the step, at once: it writes these elements. */
+  compute?: Mapping;
+  /** Computed inputs, besides its `reads`. */
+  inputs?: Mapping;
+  /** The elements to write, from the step's result over the data. Of the result itself, only `writes` are kept. */
+  outputs?: Mapping;
+  /** With `outputs`: the whole result is written too. */
+  keepResult?: boolean;
+}
+
+export const ASSIGNMENT_TERMS = ['assignee', 'users', 'groups', 'due', 'priority', 'form'] as const;
+
+export const STEP_TERMS = [
+  ...ASSIGNMENT_TERMS,
+  ...(['worker', 'attempts', 'backoffMs', 'compute', 'inputs', 'outputs', 'keepResult'] as const),
+] satisfies (keyof StepTerms)[];
+
+export function termsOf(step: StepTerms): StepTerms {
+  return Object.fromEntries(
+    STEP_TERMS.flatMap((term) => (step[term] === undefined ? [] : [[term, step[term]]])),
+  );
+}
