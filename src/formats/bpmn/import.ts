@@ -8,10 +8,10 @@ import type { ReportEntry } from '../../domain/report.js';
 import { feel } from '../expressions/feel.js';
 import { mapBlocks } from '../outline-tree.js';
 import { isSound } from './diagnosis.js';
-import { detailsOf, Findings, is, nameOf, readDefinitions, type Element } from './document.js';
+import { detailsOf, Findings, idOf, is, nameOf, readDefinitions, type Element } from './document.js';
 import type { Net } from './net.js';
 import { NetBuilder, type Reading } from './net-builder.js';
-import { chooseProcess, titleOf } from './pools.js';
+import { chooseProcess, executablesIn, noteMessageFlows, titleOf, type Candidate } from './pools.js';
 import { Reduction } from './reduction.js';
 import { Untangling } from './untangling.js';
 
@@ -143,13 +143,17 @@ function factsOf(process: Element): FileFacts {
   };
 }
 
-/** Recovers the blocks of one process in a BPMN file, or throws with a report of all that stands against it. */
-export async function readBpmn(bytes: Uint8Array, wanted?: string, previous?: Process): Promise<Imported> {
-  const findings = new Findings();
-  const refuse = () => refuseOn(findings.entries, InvalidInputException, 'Cannot import the file:');
-  const chosen = chooseProcess(await readDefinitions(bytes, findings), wanted, findings);
-  if (!chosen) refuse();
-  const { process, pool } = present(chosen, 'the process');
+export interface ReadOptions {
+  /** Read what the elements do, and not only how they are connected. */
+  execute?: boolean;
+}
+
+function recover(
+  { process, pool }: Candidate,
+  findings: Findings,
+  previous: Process | undefined,
+  { execute }: ReadOptions,
+): Imported {
   const [details, facts] = [detailsOf(process), factsOf(process)];
   const data = facts.isPlain ? previous?.data : details?.data;
   const declared = [data ?? []].flat().flatMap((element) => (isRecord(element) ? String(element.name) : []));
@@ -171,14 +175,45 @@ export async function readBpmn(bytes: Uint8Array, wanted?: string, previous?: Pr
   );
   const flow = recovery.flowOf(process);
   const sync = findings.failed ? [] : recovery.syncEdges(process);
-  refuse();
   const description = process.documentation?.[0]?.text?.trim().slice(0, 20_000) || undefined;
   const outline = {
     name: titleOf({ process, pool }),
     description,
+    open: execute || undefined,
     data: data as Outline['data'],
     flow: withDistinctKeys(flow),
     sync,
   };
   return { outline, facts, entries: findings.entries };
+}
+
+/** Recovers the blocks of one process in a BPMN file, or throws with a report of all that stands against it. */
+export async function readBpmn(
+  bytes: Uint8Array,
+  wanted?: string,
+  previous?: Process,
+  options: ReadOptions = {},
+): Promise<Imported> {
+  const findings = new Findings();
+  const chosen = chooseProcess(await readDefinitions(bytes, findings), wanted, findings);
+  const imported = chosen && recover(chosen, findings, previous, options);
+  refuseOn(findings.entries, InvalidInputException, 'Cannot import the file:');
+  return present(imported, 'the process');
+}
+
+/** Every executable process of a file, with the entries about the file as a whole. One refusal refuses all. */
+export async function readExecutables(
+  bytes: Uint8Array,
+): Promise<{ processes: Imported[]; entries: ReportEntry[] }> {
+  const whole = new Findings();
+  const definitions = await readDefinitions(bytes, whole);
+  const processes = executablesIn(definitions, whole).map((candidate) => {
+    const findings = new Findings();
+    noteMessageFlows(definitions, candidate, findings);
+    const imported = recover(candidate, findings, undefined, { execute: true });
+    return { ...imported, outline: { ...imported.outline, key: idOf(candidate.process) || undefined } };
+  });
+  const all = [...whole.entries, ...processes.flatMap(({ entries }) => entries)];
+  refuseOn(all, InvalidInputException, 'Cannot deploy the file:');
+  return { processes, entries: whole.entries };
 }

@@ -7,7 +7,9 @@ export interface Candidate {
   pool?: Element;
 }
 
-function elementsOf(container: Element): Element[] {
+const NOTHING = 'The file holds no process with anything in it.';
+
+export function elementsOf(container: Element): Element[] {
   return (container.flowElements ?? []).flatMap((element) => [element, ...elementsOf(element)]);
 }
 
@@ -37,6 +39,34 @@ function obviousOne(candidates: Candidate[]): Candidate[] {
   return tests.reduce((left, test) => (left.some(test) ? left.filter(test) : left), candidates);
 }
 
+export function noteMessageFlows(definitions: Element, chosen: Candidate, findings: Findings): void {
+  const own = new Set([chosen.pool, ...elementsOf(chosen.process)]);
+  for (const flow of definitions.rootElements?.flatMap(({ messageFlows }) => messageFlows ?? []) ?? []) {
+    const end = [flow.sourceRef, flow.targetRef].find((element) => element && own.has(element));
+    if (end)
+      findings.add(
+        'info',
+        'MESSAGE_FLOW',
+        flow,
+        `at the ${mention(end)} is not run: no message is sent or awaited.`,
+      );
+  }
+}
+
+/** The processes that a deployment takes: those marked executable, or all if none is. */
+export function executablesIn(definitions: Element, findings: Findings): Candidate[] {
+  const candidates = candidatesIn(definitions);
+  const marked = candidates.filter(({ process }) => process.isExecutable);
+  if (candidates.length === 0) findings.entries.push(problem('NO_PROCESS', NOTHING));
+  for (const { process } of candidates.filter((each) => !marked.includes(each))) {
+    if (marked.length > 0)
+      findings.add('info', 'OTHER_PROCESS', process, 'is not executable, so it is left out.');
+    else
+      findings.add('warning', 'NOT_EXECUTABLE', process, 'is deployed, though it is not marked executable.');
+  }
+  return marked.length > 0 ? marked : candidates;
+}
+
 /** `wanted` is the ID or name of a process or of its pool. */
 export function chooseProcess(
   definitions: Element,
@@ -56,10 +86,7 @@ export function chooseProcess(
       wanted === undefined
         ? 'The file holds several processes.'
         : `"${wanted}" does not name one process of the file.`;
-    const message =
-      candidates.length === 0
-        ? 'The file holds no process with anything in it.'
-        : `${lead} Choose one of: ${listed}.`;
+    const message = candidates.length === 0 ? NOTHING : `${lead} Choose one of: ${listed}.`;
     findings.entries.push(
       problem(
         candidates.length === 0 ? 'NO_PROCESS' : 'CHOOSE_PROCESS',
@@ -72,16 +99,6 @@ export function chooseProcess(
   for (const { process, pool } of candidates.filter((each) => each !== chosen)) {
     findings.add('info', 'OTHER_PROCESS', pool ?? process, 'is not imported.', ...(pool ? [process] : []));
   }
-  const own = new Set([chosen.pool, ...elementsOf(chosen.process)]);
-  for (const flow of definitions.rootElements?.flatMap(({ messageFlows }) => messageFlows ?? []) ?? []) {
-    const end = [flow.sourceRef, flow.targetRef].find((element) => element && own.has(element));
-    if (end)
-      findings.add(
-        'info',
-        'MESSAGE_FLOW',
-        flow,
-        `at the ${mention(end)} is not run: no message is sent or awaited.`,
-      );
-  }
+  noteMessageFlows(definitions, chosen, findings);
   return chosen;
 }

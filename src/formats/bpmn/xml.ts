@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { InvalidInputException, LimitExceededException } from '../../domain/errors.js';
 import { problem, reportOf } from '../../domain/report.js';
 import { decodeText, markedEncoding } from '../text.js';
@@ -22,6 +23,15 @@ function decode(bytes: Uint8Array): string {
   } catch {
     throw notBpmn(`it cannot be decoded as "${declared}". Save it as UTF-8`);
   }
+}
+
+/** The same for one text however it was saved: in any encoding, with or without a mark, with any line endings. */
+export function fileDigest(bytes: Uint8Array): string {
+  // The declaration names the encoding, so it is no part of the text.
+  const text = decode(bytes)
+    .replace(/^\s*<\?xml[^>]*>/, '')
+    .replace(/\r\n?/g, '\n');
+  return createHash('sha256').update(text.trim()).digest('hex');
 }
 
 // bpmn-moddle drops an element whose ID is not plain ASCII, so such IDs pass through it in disguise.
