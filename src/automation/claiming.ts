@@ -1,6 +1,7 @@
 import { ClaimStep } from '../commands/catalogue.js';
 import { Command } from '../commands/command.js';
 import { GraftworkError } from '../domain/errors.js';
+import { STEP_ROLES } from '../domain/process/actions.js';
 import type { Job } from '../domain/process/leasing.js';
 import { attempts, backoffMs, leaseMs } from '../messages/lease-rules.js';
 import { Declare } from '../messages/message.js';
@@ -9,7 +10,11 @@ import { Is } from '../messages/shape.js';
 import { GetDueSteps } from '../queries/catalogue.js';
 import { handleAsSeries } from './series.js';
 
-@Declare('ClaimSteps', 'worker', "Takes leases on a component's steps that are due, and gives them as jobs.")
+@Declare(
+  'ClaimSteps',
+  STEP_ROLES,
+  'Takes leases on the steps of a worker or component that are due, and gives them as jobs.',
+)
 export class ClaimSteps extends Command<ClaimSteps, Job[]> {
   @Is(name) component!: string;
   /** By default, 1. */
@@ -27,7 +32,9 @@ handleAsSeries(
   async ({ component, limit = 1, leaseMs, attempts, backoffMs }, { commands, queries }, { session }) => {
     const due = await queries.ask(session, new GetDueSteps({ component, limit }));
     const claims = await Promise.allSettled(
-      due.map((step) => commands.dispatch(session, new ClaimStep({ ...step, leaseMs, attempts, backoffMs }))),
+      due.map((step) =>
+        commands.dispatch(session, new ClaimStep({ ...step, component, leaseMs, attempts, backoffMs })),
+      ),
     );
     const jobs = claims.flatMap((claim) => (claim.status === 'fulfilled' ? (claim.value ?? []) : []));
     const isFault = (error: unknown) => !(error instanceof GraftworkError && OVERTAKEN.includes(error.code));

@@ -96,6 +96,7 @@ export class CommandBus implements Commands {
         session,
         buses: this.buses,
         expressions,
+        clock: this.clock,
         limits: this.limits,
         blobs: this.blobs,
         aggregates: this.aggregates,

@@ -1,5 +1,6 @@
 import type { Session } from '../domain/access/session.js';
 import type { Aggregate } from '../domain/aggregate.js';
+import type { Clock } from '../domain/clock.js';
 import { present } from '../domain/errors.js';
 import type { GraftworkEvent } from '../domain/events.js';
 import type { Limits } from '../domain/limits.js';
@@ -21,6 +22,7 @@ export type AnyCommand = Command<unknown, unknown>;
 export interface CommandContext {
   session: Session;
   expressions: ExpressionLanguage;
+  clock: Clock;
   limits: Limits;
   blobs: Blobs;
   aggregates: Pick<Aggregates, 'read'>;

@@ -29,6 +29,8 @@ interface EventFormat {
 }
 
 const FIRST: EventFormat = { version: 1, role: 'reader' };
+/** Version 2 of an event that holds a process has more fields, which a reader of version 1 would pass over. */
+const WITH_PROCESS: EventFormat = { version: 2, role: 'reader', upgrades: { 1: (data) => data } };
 
 export const EVENT_FORMATS: Record<EventType, EventFormat> = {
   NothingChanged: FIRST,
@@ -39,14 +41,16 @@ export const EVENT_FORMATS: Record<EventType, EventFormat> = {
   BranchUpdated: FIRST,
   BranchReleased: FIRST,
   BranchRemoved: FIRST,
-  TemplateDrafted: FIRST,
-  TemplateChanged: FIRST,
+  TemplateDrafted: WITH_PROCESS,
+  TemplateChanged: WITH_PROCESS,
   TemplateReleased: FIRST,
   DraftDiscarded: FIRST,
   InstanceStarted: FIRST,
   StepStarted: FIRST,
   StepCompleted: FIRST,
   DecisionMade: FIRST,
+  StepAssigned: FIRST,
+  DataSet: FIRST,
   StepClaimed: FIRST,
   LeaseExtended: FIRST,
   StepFailed: FIRST,
@@ -54,9 +58,9 @@ export const EVENT_FORMATS: Record<EventType, EventFormat> = {
   StepReset: FIRST,
   StepSuspended: FIRST,
   StepResumed: FIRST,
-  InstanceChanged: FIRST,
-  ChangeUndone: FIRST,
-  InstanceMigrated: FIRST,
+  InstanceChanged: WITH_PROCESS,
+  ChangeUndone: WITH_PROCESS,
+  InstanceMigrated: WITH_PROCESS,
   InstanceSuspended: FIRST,
   InstanceResumed: FIRST,
   InstanceAborted: FIRST,

@@ -34,3 +34,6 @@ export const MAX_VALUE_BYTES = MiB;
 export const MAX_VALUE_DEPTH = 64;
 
 export const MAX_CHANGES = 500;
+/** What one command may set off in cycles that wait for nobody. */
+export const MAX_AUTOMATIC_PASSES = 10_000;
+export const MAX_AUTOMATIC_TRANSITIONS = 250_000;

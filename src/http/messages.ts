@@ -86,7 +86,7 @@ export function messageRoutes(server: FastifyInstance, backend: Backend): void {
     if (!entry) throw new UnknownEntityException(`There is no message "${name}" here. See /api/docs.`);
     request.operation = name;
     // The bus checks it too; this spares reading the body of a request that will be refused.
-    requireRole(request.session, entry.role, name);
+    requireRole(request.session, entry.roles, name);
     return messageFrom(entry.shape, await fieldsOf(request, entry, backend));
   };
 

@@ -101,7 +101,7 @@ export function openApiDocument({ commands, queries }: Pick<Backend, 'commands' 
     return reference(name);
   };
   const pathsOf = (bus: string, entries: Iterable<Entry<never>>, header: object) =>
-    [...entries].map(({ name, role, summary, shape }): [string, object] => {
+    [...entries].map(({ name, roles, summary, shape }): [string, object] => {
       const result = own(results, name) ?? {};
       const upload =
         binaryField(shape) &&
@@ -109,7 +109,7 @@ export function openApiDocument({ commands, queries }: Pick<Backend, 'commands' 
       const more = {
         operationId: name,
         tags: [bus],
-        description: `Needs the role "${role}".`,
+        description: `Needs the role "${roles.join('" or "')}".`,
         parameters: upload ? [header, upload] : [header],
         requestBody: { content: { ...json(refer(shape)), ...(upload && BINARY) } },
       };

@@ -12,6 +12,11 @@ interface Reasoned {
   reason?: string;
 }
 
+interface Offered {
+  /** The work item's token. With it, a stale offer is refused. */
+  offer?: string;
+}
+
 /** Running processes. A node is given by its ID, its key, or a name that is unique. */
 export class InstanceManager extends Manager {
   async start(session: Session, template: string, options?: Options<commands.StartInstance, 'template'>) {
@@ -54,16 +59,31 @@ export class InstanceManager extends Manager {
     return this.dispatch(session, new commands.AbortInstance({ ...named(options), instance }));
   }
 
-  startStep(session: Session, instance: string, node: NodeReference) {
-    return this.dispatch(session, new commands.StartStep({ instance, node }));
+  async startStep(session: Session, instance: string, node: NodeReference, options?: Offered) {
+    return this.dispatch(session, new commands.StartStep({ ...named(options), instance, node }));
   }
 
-  completeStep(session: Session, instance: string, node: NodeReference, outputs?: Values) {
-    return this.dispatch(session, new commands.CompleteStep({ instance, node, outputs }));
+  async completeStep(
+    session: Session,
+    instance: string,
+    node: NodeReference,
+    outputs?: Values,
+    options?: Offered,
+  ) {
+    return this.dispatch(session, new commands.CompleteStep({ ...named(options), instance, node, outputs }));
   }
 
-  failStep(session: Session, instance: string, node: NodeReference, error?: string) {
-    return this.dispatch(session, new commands.FailStep({ instance, node, error }));
+  async failStep(session: Session, instance: string, node: NodeReference, error?: string, options?: Offered) {
+    return this.dispatch(session, new commands.FailStep({ ...named(options), instance, node, error }));
+  }
+
+  /** With null, the step goes back to its users and groups. */
+  assign(session: Session, instance: string, node: NodeReference, agent: string | null) {
+    return this.dispatch(session, new commands.AssignStep({ instance, node, agent }));
+  }
+
+  async setData(session: Session, instance: string, values: Values, options?: Reasoned) {
+    return this.dispatch(session, new commands.SetData({ ...named(options), instance, values }));
   }
 
   retryStep(session: Session, instance: string, node: NodeReference) {
@@ -82,8 +102,8 @@ export class InstanceManager extends Manager {
     return this.dispatch(session, new commands.ResumeStep({ instance, node }));
   }
 
-  decide(session: Session, instance: string, node: NodeReference, label: string) {
-    return this.dispatch(session, new commands.Decide({ instance, node, label }));
+  async decide(session: Session, instance: string, node: NodeReference, label: string, options?: Offered) {
+    return this.dispatch(session, new commands.Decide({ ...named(options), instance, node, label }));
   }
 
   checkChange(session: Session, instance: string, changes: Change[]) {

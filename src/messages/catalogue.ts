@@ -48,7 +48,7 @@ export class Catalogue<Context> {
         `This is no ${this.kind}. Pass an instance of an exported ${this.kind} class.`,
       );
     }
-    requireRole(session, entry.role, entry.name);
+    requireRole(session, entry.roles, entry.name);
     return { entry, fields: readShape(entry.shape, message, entry.name) as never };
   }
 }

@@ -28,15 +28,20 @@ export type ResultOf<M> = M extends { readonly [RESULT]: infer Result } ? Result
 
 export interface Declaration {
   name: string;
-  role: Role;
+  /** Any of them will do. */
+  roles: readonly Role[];
   summary: string;
 }
 
 const DECLARATION = Symbol('declaration');
 
 /** Gives a message its public name, the role that it needs, and a line for the API reference. */
-export function Declare(name: string, role: Role, summary: string): (message: Shape) => void {
-  return (message) => Reflect.defineMetadata(DECLARATION, { name, role, summary }, message);
+export function Declare(
+  name: string,
+  role: Role | readonly Role[],
+  summary: string,
+): (message: Shape) => void {
+  return (message) => Reflect.defineMetadata(DECLARATION, { name, roles: [role].flat(), summary }, message);
 }
 
 export function declarationOf(message: Shape): Declaration | undefined {

@@ -8,6 +8,7 @@ import {
   planTemplateChange,
   releaseTemplate,
 } from '../../src/domain/process/design.js';
+import { occasionOf } from '../../src/domain/process/evaluation.js';
 import { graphOf } from '../../src/domain/process/graph.js';
 import { describeInstance, instance } from '../../src/domain/process/instance.js';
 import { migrateInstance } from '../../src/domain/process/migration.js';
@@ -20,6 +21,8 @@ import { reportOf } from '../../src/domain/report.js';
 export const environment = { repository: repository.initialState(), expressions };
 const session = { agent: 'ada', roles: ROLES, groups: [] };
 
+const metadata = { at: '2026-01-01T00:00:00.000Z', agent: 'ada' };
+
 class Stream {
   version = 0;
 
@@ -31,7 +34,7 @@ class Stream {
   /** Events pass through JSON, as they do in a store. */
   record(events) {
     for (const event of JSON.parse(JSON.stringify(events))) {
-      this.aggregate.evolve(this.state, { ...event, streamVersion: ++this.version });
+      this.aggregate.evolve(this.state, { ...event, streamVersion: ++this.version, metadata });
     }
     return events[0]?.data;
   }
@@ -85,12 +88,13 @@ class InstanceBench extends Stream {
   constructor(source, data) {
     super(instance('i'));
     this.template = source;
-    this.record(startInstance(source.state, { data }, environment));
+    this.record(startInstance(source.state, { data }, environment, metadata));
   }
 
   get case() {
     const base = this.template.state.released[this.state.version - 1];
-    return { state: this.state, base, process: this.state.ownProcess ?? base, expressions, session };
+    const occasion = occasionOf(expressions, metadata.at);
+    return { state: this.state, base, process: this.state.ownProcess ?? base, occasion, session };
   }
 
   get view() {

@@ -3,8 +3,11 @@ import type { Change } from '../../domain/process/changes/operations.js';
 import { instance } from '../../domain/process/instance.js';
 import { environmentOf, withMigration } from '../../domain/process/loading.js';
 import { migrateInstance } from '../../domain/process/migration.js';
+import type { Values } from '../../domain/process/model.js';
+import { setData } from '../../domain/process/setting-data.js';
 import { changes } from '../../messages/change-shapes.js';
 import { Declare } from '../../messages/message.js';
+import { values } from '../../messages/outline-shapes.js';
 import { serial, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { Command, handle } from '../command.js';
@@ -22,7 +25,17 @@ handle(ChangeInstance, async (command, context) => {
   const { events } = await onCase(context, command.instance, (current) =>
     changeInstance(current, command, environment),
   );
-  return { nodes: events.flatMap(({ type, data }) => (type === 'InstanceChanged' ? data.steps : [])) };
+  const { steps = [], warnings } = events[0]?.type === 'InstanceChanged' ? events[0].data : {};
+  return warnings ? { nodes: steps, warnings } : { nodes: steps };
+});
+
+@Declare('SetData', 'changer', "Writes values into an instance's data, apart from any step.")
+export class SetData extends ReasonedCommand<SetData> {
+  @Is(values) values!: Values;
+}
+
+handle(SetData, async (command, context) => {
+  await onCase(context, command.instance, (current) => setData(current, command.values, command.reason));
 });
 
 @Declare(
@@ -47,7 +60,7 @@ export class MigrateInstance extends Command<MigrateInstance> {
 }
 
 handle(MigrateInstance, async (command, context) => {
-  await context.execute(instance(command.instance), (state) =>
-    withMigration(context, state, command.toVersion, migrateInstance),
+  await context.execute(instance(command.instance), (state, { at }) =>
+    withMigration(context, state, command.toVersion, migrateInstance, at),
   );
 });

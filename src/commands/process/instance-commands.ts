@@ -1,8 +1,8 @@
+import type { Case } from '../../domain/process/case.js';
 import type { InstanceEvent } from '../../domain/process/instance.js';
-import type { Case } from '../../domain/process/running.js';
 import type { NodeReference } from '../../domain/process/references.js';
 import { nodeReference } from '../../messages/outline-shapes.js';
-import { optional, text, uuid } from '../../messages/rules.js';
+import { name, optional, text, uuid } from '../../messages/rules.js';
 import { Is, type Shape } from '../../messages/shape.js';
 import { Command, handle } from '../command.js';
 import { onCase } from './on-case.js';
@@ -26,4 +26,10 @@ export function handleOnNode<C extends NodeCommand<unknown>>(
   handle<NodeCommand<unknown>>(command, async (fields, context) => {
     await onCase(context, fields.instance, (current, { at }) => decide(current, fields as C, Date.parse(at)));
   });
+}
+
+/** A command on work that was offered. */
+export abstract class OfferCommand<Self> extends NodeCommand<Self> {
+  /** The token from the work item. With it, the command is refused once the node has been offered anew. */
+  @Is(optional(name)) offer?: string;
 }

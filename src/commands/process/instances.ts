@@ -21,11 +21,12 @@ export class StartInstance extends Command<StartInstance, { id: string }> {
 
 handle(StartInstance, async (command, context) => {
   const id = context.newStreamId();
-  await context.execute(instance(id), async () =>
+  await context.execute(instance(id), async (_, metadata) =>
     startInstance(
       await context.aggregates.read(template(command.template)),
       command,
       await environmentOf(context),
+      metadata,
     ),
   );
   return { id };

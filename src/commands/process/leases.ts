@@ -1,9 +1,10 @@
+import { STEP_ROLES } from '../../domain/process/actions.js';
+import { requireNode } from '../../domain/process/case.js';
 import { claimStep, extendLease, jobOf, type Job } from '../../domain/process/leasing.js';
 import { withCase } from '../../domain/process/loading.js';
-import { requireNode } from '../../domain/process/running.js';
-import { Declare } from '../../messages/message.js';
 import { attempts, backoffMs, leaseMs } from '../../messages/lease-rules.js';
-import { uuid } from '../../messages/rules.js';
+import { Declare } from '../../messages/message.js';
+import { name, optional, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { handle } from '../command.js';
 import { handleOnNode, NodeCommand } from './instance-commands.js';
@@ -11,10 +12,12 @@ import { onCase } from './on-case.js';
 
 @Declare(
   'ClaimStep',
-  'worker',
+  STEP_ROLES,
   'Takes a lease on one step. It gives null if the step has used up its attempts.',
 )
 export class ClaimStep extends NodeCommand<ClaimStep, Job | null> {
+  /** Refuses a step that is for another component or worker. */
+  @Is(optional(name)) component?: string;
   @Is(leaseMs) leaseMs?: number;
   @Is(attempts) attempts?: number;
   @Is(backoffMs) backoffMs?: number;
@@ -32,7 +35,7 @@ handle(ClaimStep, async (command, context) => {
   );
 });
 
-@Declare('ExtendLease', 'worker', 'Makes a lease that still holds last for leaseMs from now.')
+@Declare('ExtendLease', STEP_ROLES, 'Makes a lease that still holds last for leaseMs from now.')
 export class ExtendLease extends NodeCommand<ExtendLease> {
   @Is(uuid) lease!: string;
   @Is(leaseMs) leaseMs?: number;

@@ -1,7 +1,7 @@
 import type { EventMetadata } from '../../domain/aggregate.js';
+import type { Case } from '../../domain/process/case.js';
 import { instance, type InstanceEvent } from '../../domain/process/instance.js';
 import { withCase } from '../../domain/process/loading.js';
-import type { Case } from '../../domain/process/running.js';
 import type { CommandContext } from '../command.js';
 
 /** Executes a decision on an instance and the process that it follows. */
@@ -11,6 +11,6 @@ export function onCase(
   decide: (current: Case, metadata: EventMetadata) => InstanceEvent[],
 ) {
   return context.execute(instance(id), (state, metadata) =>
-    withCase(context, state, (current) => decide(current, metadata)),
+    withCase(context, state, (current) => decide(current, metadata), metadata.at),
   );
 }

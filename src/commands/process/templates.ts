@@ -10,6 +10,7 @@ import {
 import { environmentOf } from '../../domain/process/loading.js';
 import type { Outline } from '../../domain/process/outline.js';
 import { describeTemplate, template, type Template } from '../../domain/process/template.js';
+import type { ReportEntry } from '../../domain/report.js';
 import { changes } from '../../messages/change-shapes.js';
 import { Declare } from '../../messages/message.js';
 import { outline } from '../../messages/outline-shapes.js';
@@ -20,6 +21,8 @@ import { Command, eventOf, handle } from '../command.js';
 export interface Changed {
   /** The ID of each new step. */
   nodes: number[];
+  /** Present if the check of an instance's change had any. */
+  warnings?: ReportEntry[];
 }
 
 @Declare('CreateTemplate', 'designer', 'Makes a template whose draft is an outline.')

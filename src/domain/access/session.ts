@@ -6,6 +6,7 @@ export const ROLES = [
   'releaser',
   'operator',
   'worker',
+  'service',
   'changer',
   'analyst',
   'admin',
@@ -21,13 +22,14 @@ export interface Session {
   readonly position?: string;
 }
 
-export function requireRole(session: Session, role: Role, action: string): void {
+/** Of several roles, any will do. */
+export function requireRole(session: Session, role: Role | readonly Role[], action: string): void {
   // Plain JavaScript callers can pass anything.
   const { agent, roles } = (session as Partial<Session> | null) ?? {};
   if (typeof agent !== 'string' || !Array.isArray(roles)) {
     throw new AccessDeniedException(`${action} needs a session as its first argument.`);
   }
-  if (!roles.includes(role)) {
-    throw new AccessDeniedException(`${action} needs the role "${role}", which "${agent}" does not have.`);
-  }
+  if (typeof role === 'string' ? roles.includes(role) : role.some((each) => roles.includes(each))) return;
+  const wanted = [role].flat().join('" or "');
+  throw new AccessDeniedException(`${action} needs the role "${wanted}", which "${agent}" does not have.`);
 }

@@ -1,12 +1,15 @@
 import { ChangeRefusedException, InvalidStateException, present, refuseOn } from '../errors.js';
 import { problem, type ReportEntry } from '../report.js';
 import { Builder, type Environment } from './builder.js';
+import type { Case } from './case.js';
 import { applyChanges, applyEdit } from './changes/apply.js';
 import { operationFor, type Change } from './changes/operations.js';
-import { workAt } from './execution.js';
-import type { ExpressionLanguage } from './expressions.js';
+import { unprovenData } from './data-flow.js';
+import { declarationProblems } from './declarations.js';
+import type { Occasion } from './evaluation.js';
 import { difference } from './graph.js';
-import { replayOn, type Past } from './history-rule.js';
+import { replayOn } from './history-rule.js';
+import type { Past } from './history.js';
 import {
   hasEnded,
   requireStarted,
@@ -16,9 +19,7 @@ import {
   type Reshaping,
 } from './instance.js';
 import type { Process } from './model.js';
-import { isOpen, type Run } from './run.js';
-import type { Case } from './running.js';
-import { declarationProblems } from './soundness.js';
+import { refreshedWork } from './open-work.js';
 import { structureOf } from './structure.js';
 
 export function endedProblems(state: InstanceState): ReportEntry[] {
@@ -31,24 +32,13 @@ export function pastOf({ state, process }: Pick<Case, 'state' | 'process'>): Pas
   return { process, inputs: state.inputs, run: state.run };
 }
 
-function openWork(process: Process, run: Run): Reshaping['open'] {
-  return structureOf(process).nodes.flatMap((node) => {
-    const record = run.nodes.get(node.id);
-    return record && isOpen(record) ? { node: node.id, name: node.name, work: workAt(node) } : [];
-  });
-}
-
 /** The one check behind changing, undoing and migrating: may the instance go on under this sound process? */
-export function planReshaping(past: Past, process: Process, expressions: ExpressionLanguage) {
-  const { problems, transitions, run } = replayOn(process, past, expressions);
-  const effects = (): Reshaping => ({
-    process,
-    transitions,
-
-    open: openWork(process, run),
-    ...difference(past.process, process),
-  });
-  return { problems, run, effects };
+export function planReshaping(past: Past, process: Process, occasion: Occasion) {
+  const { problems, execution, computed } = replayOn(process, past, occasion);
+  const { run, transitions } = execution;
+  const open = problems.length > 0 ? [] : refreshedWork(execution, past.process, computed);
+  const effects = (): Reshaping => ({ process, transitions, open, ...difference(past.process, process) });
+  return { entries: problems.length > 0 ? problems : unprovenData(past.process, process, run), run, effects };
 }
 
 export function planInstanceChange(current: Case, changes: Change[], environment: Environment) {
@@ -56,9 +46,9 @@ export function planInstanceChange(current: Case, changes: Change[], environment
   const { process, edits, problems } = applyChanges(current.process, changes, builder);
   const entries = [...endedProblems(current.state), ...problems];
   if (entries.length > 0) return { entries };
-  const plan = planReshaping(pastOf(current), process, environment.expressions);
+  const plan = planReshaping(pastOf(current), process, current.occasion);
   return {
-    entries: plan.problems,
+    entries: plan.entries,
     outcome: { ...plan, process, edits, steps: builder.steps, nextId: builder.nextId },
   };
 }
@@ -72,7 +62,10 @@ export function changeInstance(
   refuseOn(entries, ChangeRefusedException, 'Cannot change the instance:');
   if (!outcome || changes.length === 0) return [];
   const { edits, steps, nextId } = outcome;
-  return [{ type: 'InstanceChanged', data: { ...outcome.effects(), edits, steps, nextId, reason } }];
+  const warnings = entries.length > 0 ? entries : undefined;
+  return [
+    { type: 'InstanceChanged', data: { ...outcome.effects(), edits, steps, nextId, reason, warnings } },
+  ];
 }
 
 /** Applies an instance's own changes to a version of its template, leaving out what that version has done itself. */
@@ -103,8 +96,8 @@ export function planUndo(current: Case) {
     throw new InvalidStateException(`${CANNOT_UNDO} the instance has none of its own.`);
   const { process, changes, problems } = reapply(current.base, current.state.changes.slice(0, -1));
   if (problems.length > 0) return { entries: problems };
-  const plan = planReshaping(pastOf(current), process, current.expressions);
-  return { entries: plan.problems, outcome: { ...plan, process, isOwn: changes.length > 0 } };
+  const plan = planReshaping(pastOf(current), process, current.occasion);
+  return { entries: plan.entries, outcome: { ...plan, process, isOwn: changes.length > 0 } };
 }
 
 export function undoChange(current: Case, reason?: string): InstanceEvent[] {

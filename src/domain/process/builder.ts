@@ -1,7 +1,9 @@
+import { distinct } from '../collections.js';
 import { messageOf } from '../errors.js';
 import { problem, type ReportEntry } from '../report.js';
 import type { RepositoryState } from '../repository/repository.js';
 import { bind } from './binding.js';
+import { termExpressions } from './data-access.js';
 import type { Expression, ExpressionLanguage } from './expressions.js';
 import type { Block, ChoiceBranch, DataEdge, DataElement, Process, Step } from './model.js';
 import type { BlockOutline, BranchOutline, DataUse, Outline, StepOutline } from './outline.js';
@@ -106,6 +108,13 @@ export class Builder {
     const bound = bind(this.environment.repository, outline, this.data, (code, complaint) =>
       this.problems.push(problem(code, `The step "${outline.step}" ${complaint}`, [id])),
     );
+    const mappings = [outline.inputs, outline.compute, outline.outputs];
+    const texts = distinct([
+      ...termExpressions(outline),
+      ...mappings.flatMap((each) => Object.values(each ?? {})),
+    ]);
+    const locals = mappings.flatMap((each) => Object.keys(each ?? {}));
+    const parsed = texts.map((text) => this.parse(text, id, `The step "${outline.step}"`, locals));
     return {
       type: 'step',
       id,
@@ -117,6 +126,7 @@ export class Builder {
       activity: bound?.activity,
       ...termsOf(outline),
       config: outline.worker === undefined ? undefined : outline.config,
+      parsed: parsed.length > 0 ? parsed : undefined,
     };
   }
 
@@ -131,13 +141,20 @@ export class Builder {
   }
 
   condition(expression: string | undefined, node: number): Expression | undefined {
-    if (expression === undefined) return undefined;
+    return expression === undefined ? undefined : this.parse(expression, node);
+  }
+
+  private parse(expression: string, node: number, step?: string, locals: string[] = []): Expression {
     try {
-      const known = this.data.map(({ name }) => name);
+      const known = [...this.data.map(({ name }) => name), ...locals];
       return { expression, ...this.environment.expressions.inspect(expression, known) };
     } catch (error) {
-      const message = `The condition \`${expression}\` cannot be used: ${messageOf(error)}.`;
-      this.problems.push(problem('INVALID_CONDITION', message, [node]));
+      const quoted = `\`${expression.replace(/^(.{200}).+/su, '$1…')}\``;
+      const [code, lead] =
+        step === undefined
+          ? ['INVALID_CONDITION', `The condition ${quoted}`]
+          : ['INVALID_EXPRESSION', `${step} has the expression ${quoted}, which`];
+      this.problems.push(problem(code, `${lead} cannot be used: ${messageOf(error)}.`, [node]));
       return { expression, reads: [] };
     }
   }

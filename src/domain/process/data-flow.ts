@@ -1,13 +1,13 @@
-import { ensure } from '../collections.js';
+import { distinct, ensure } from '../collections.js';
 import { present } from '../errors.js';
-import { problem, type ReportEntry } from '../report.js';
-import { conditionsOf, lastNodeOf, type Choice, type Process } from './model.js';
+import { problem, warning, type ReportEntry } from '../report.js';
+import { accessAt, elementOf, variableOf, type Access } from './data-access.js';
+import { lastNodeOf, type Choice, type DataEdge, type Process } from './model.js';
 import { guardsOf, Outlook, type Decisions } from './outlook.js';
 import { executionOrder } from './precedence.js';
-import { newRun, type Run } from './run.js';
+import { newRun, stateOf, type Run } from './run.js';
 import {
   capitalised,
-  decisionAt,
   enclosing,
   mention,
   structureOf,
@@ -17,18 +17,6 @@ import {
 } from './structure.js';
 
 // Both checks pass sets along the graph once. The sets are bits of a bigint, which keeps large processes quick.
-
-interface Access {
-  reads: { element: string; optional?: boolean }[];
-  writes: { element: string; optional?: boolean }[];
-}
-
-function accessAt(node: Node): Access {
-  if (node.block?.type === 'step') return { reads: node.block.reads ?? [], writes: node.block.writes ?? [] };
-  const decision = decisionAt(node);
-  const variables = new Set(decision ? conditionsOf(decision).flatMap(({ reads }) => reads) : []);
-  return { reads: [...variables].map((element) => ({ element })), writes: [] };
-}
 
 const union = (sets: bigint[]) => sets.reduce((a, b) => a | b, 0n);
 
@@ -66,10 +54,15 @@ function missingInputs(order: Node[], outlook: Outlook, given: string[]): Report
   const { structure } = outlook;
   const bits = new Map(structure.process.data.map(({ name }, index) => [name, 1n << BigInt(index)]));
   const setOf = (names: string[]) => union(names.map((name) => bits.get(name) ?? 0n));
-  const required = (edges: Access['reads']) =>
-    edges.filter(({ optional }) => !optional).map(({ element }) => element);
-  const gained = (node: Node) => setOf(node.type === 'start' ? given : required(accessAt(node).writes));
-  const now = surelyWritten(order, structure, outlook.thisPass, gained);
+  const required = (node: Node, verb: keyof Access) =>
+    accessAt(structure.process, node)[verb].flatMap(({ element, optional }) =>
+      optional || !bits.has(element) ? [] : element,
+    );
+  const gained = (node: Node) => setOf(node.type === 'start' ? given : required(node, 'writes'));
+  // What a completed step wrote may have been cleared since. If not, it is among the given.
+  const now = surelyWritten(order, structure, outlook.thisPass, (node) =>
+    node.type === 'step' && stateOf(outlook.run, node.id) === 'COMPLETED' ? 0n : gained(node),
+  );
   const mayRepeat = order.some((node) => outlook.mayRepeat(node.sequence));
   // A later pass may decide otherwise, but it finds all that this pass is sure to write.
   const carried = ({ type, id, block }: Node) =>
@@ -89,12 +82,14 @@ function missingInputs(order: Node[], outlook: Outlook, given: string[]): Report
     ];
     const lacks = (element: string) =>
       passes.some(({ before }) => ((before.get(node.id) ?? 0n) & setOf([element])) === 0n);
-    return required(accessAt(node).reads)
+    return distinct(required(node, 'reads'))
       .filter(lacks)
       .map((element) =>
         problem(
           'MISSING_DATA',
-          `${capitalised(mention(node))} reads "${element}", which may have no value by then. Write it on every way there, or make the read optional.`,
+          node.type === 'end'
+            ? `The output "${element}" may have no value at the end. Write it on every way there.`
+            : `${capitalised(mention(node))} reads "${element}", which may have no value by then. Write it on every way there, or make the read optional.`,
           [node.id, element],
         ),
       );
@@ -166,8 +161,14 @@ function surelyOver(order: Node[], { structure, forGood }: Outlook, sets: NodeSe
 
 function races(order: Node[], outlook: Outlook): ReportEntry[] {
   const { structure } = outlook;
+  const { process } = structure;
+  const isGuarded = ({ element }: DataEdge) => variableOf(process, element)?.shared !== true;
+  const guardedAt = (node: Node): Access => {
+    const { reads, writes } = accessAt(process, node);
+    return { reads: reads.filter(isGuarded), writes: writes.filter(isGuarded) };
+  };
   const members = structure.nodes.filter((node) => {
-    const { reads, writes } = accessAt(node);
+    const { reads, writes } = guardedAt(node);
     if (reads.length + writes.length === 0 || (outlook.isOver(node.id) && !outlook.mayRepeat(node.sequence)))
       return false;
     return enclosing(node.sequence).some(({ role }) => role === 'parallel');
@@ -180,7 +181,7 @@ function races(order: Node[], outlook: Outlook): ReportEntry[] {
   const isMember = new Set(members);
   for (const node of order.filter((each) => isMember.has(each))) {
     const unordered = sets.parallelTo(node.sequence) & ~(before.get(node.id) ?? 0n);
-    const access = accessAt(node);
+    const access = guardedAt(node);
     for (const element of new Set([...access.reads, ...access.writes].map((edge) => edge.element))) {
       const verb = access.writes.some((edge) => edge.element === element) ? 'writes' : 'reads';
       const writers = unordered & (seen.writes.get(element) ?? 0n);
@@ -203,7 +204,9 @@ export function dataFlowProblems(process: Process, run?: Run): ReportEntry[] {
   if (process.data.length === 0) return [];
   const structure = structureOf(process);
   const outlook = new Outlook(structure, run ?? newRun({}));
-  const given = process.data.filter(({ name, input }) => (run ? run.data.get(name) !== undefined : input));
+  const given = process.data.filter(({ name, input }) =>
+    run ? run.data.get(name) !== undefined : input === true || name === process.initiator,
+  );
   const order = executionOrder(structure);
   return [
     ...missingInputs(
@@ -212,5 +215,31 @@ export function dataFlowProblems(process: Process, run?: Run): ReportEntry[] {
       given.map(({ name }) => name),
     ),
     ...races(order, outlook),
+  ];
+}
+
+/** In an open process: what a change may have broken where the checks cannot see it. */
+export function unprovenData(before: Process, after: Process, run?: Run): ReportEntry[] {
+  if (!after.open) return [];
+  const [old, structure] = [structureOf(before), structureOf(after)];
+  const deleted = old.nodes.filter(({ type, id }) => type === 'step' && !structure.find(id));
+  const readsAt = (process: Process, node?: Node) =>
+    node ? accessAt(process, node).reads.map(({ element }) => element) : [];
+  return [
+    ...deleted.map((node) => {
+      const message = `${capitalised(mention(node))} is deleted, and may have written undeclared variables that are read later. Declare them to have that checked.`;
+      return warning('UNPROVEN_DATA', message, [node.id]);
+    }),
+    ...structure.nodes.flatMap((node) => {
+      const former = old.find(node.id);
+      if (former?.block === node.block) return [];
+      const known = new Set(readsAt(before, former));
+      return distinct(readsAt(after, node))
+        .filter((name) => !known.has(name) && !elementOf(after, name) && run?.data.get(name) === undefined)
+        .map((name) => {
+          const message = `${capitalised(mention(node))} reads "${name}", which is not declared and has no value yet. It may be null by then.`;
+          return warning('UNPROVEN_DATA', message, [node.id, name]);
+        });
+    }),
   ];
 }

@@ -10,12 +10,13 @@ import { outdatedBindings } from './binding.js';
 import { Builder, type Environment } from './builder.js';
 import { applyChanges } from './changes/apply.js';
 import type { Change } from './changes/operations.js';
-import { dataFlowProblems } from './data-flow.js';
+import { dataFlowProblems, unprovenData } from './data-flow.js';
+import { declarationProblems } from './declarations.js';
 import { difference } from './graph.js';
 import { withIdsFrom, withoutImpliedKeys } from './matching.js';
 import type { Process } from './model.js';
 import type { Outline } from './outline.js';
-import { controlFlowProblems, declarationProblems } from './soundness.js';
+import { controlFlowProblems } from './soundness.js';
 import { succeeding, type FileFacts } from './succession.js';
 import { newestOf, unknownTemplate, type TemplateEvent, type TemplateState } from './template.js';
 
@@ -93,7 +94,8 @@ export function draftWarnings(process: Process): ReportEntry[] {
 export function planTemplateChange(state: TemplateState, changes: Change[], environment: Environment) {
   const builder = new Builder(environment, state.nextId);
   const { process, edits, problems } = applyChanges(newestOf(state), changes, builder);
-  const entries = problems.length > 0 ? problems : draftWarnings(process);
+  const entries =
+    problems.length > 0 ? problems : [...draftWarnings(process), ...unprovenData(newestOf(state), process)];
   return { entries, process, edits, steps: builder.steps, nextId: builder.nextId };
 }
 

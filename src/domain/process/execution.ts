@@ -1,5 +1,7 @@
 import { messageOf, present } from '../errors.js';
-import type { Expression, ExpressionLanguage } from './expressions.js';
+import { MAX_AUTOMATIC_PASSES, MAX_AUTOMATIC_TRANSITIONS } from '../limits.js';
+import { Evaluator, type Occasion } from './evaluation.js';
+import type { Expression } from './expressions.js';
 import {
   conditionsOf,
   EXIT,
@@ -12,36 +14,40 @@ import {
   type Step,
   type Values,
 } from './model.js';
-import {
-  applyTransition,
-  isOver,
-  stateOf,
-  type NodeState,
-  type Run,
-  type Transition,
-  type Work,
-} from './run.js';
+import { applyTransition, isOver, stateOf, type NodeState, type Run, type Transition } from './run.js';
 import { decisionAt, type Node, type Sequence, type Structure } from './structure.js';
+import { keepingHandover, workAt, workOffered } from './work.js';
 
-type Details = Omit<Transition, 'node' | 'name' | 'state'>;
+export type Details = Omit<Transition, 'node' | 'name' | 'state'>;
 
-export function workAt(node: Node): Work {
+/** True for a node that the engine does by itself, with expressions. */
+export function isAutomatic(node: Node): boolean {
   const decision = decisionAt(node);
-  if (decision) return { kind: 'decision', group: decision.group, labels: labelsOf(decision) };
-  const { group, activity } = node.block as Step;
-  return { kind: 'step', group, component: activity?.component };
+  return decision ? conditionsOf(decision).length > 0 : node.block?.type === 'step' && !!node.block.compute;
+}
+
+function attempt<T>(evaluate: () => T): { value: T } | { error: string } {
+  try {
+    return { value: evaluate() };
+  } catch (error) {
+    return { error: messageOf(error) };
+  }
 }
 
 /** Moves a run on by the rules of the blocks, and notes each transition. It checks nothing: its callers do. */
 export class Execution {
   readonly transitions: Transition[] = [];
+  readonly evaluator: Evaluator;
   private candidates: number[] = [];
+  private rounds = 0;
 
   constructor(
-    protected readonly structure: Structure,
+    readonly structure: Structure,
     readonly run: Run,
-    private readonly expressions: ExpressionLanguage,
-  ) {}
+    protected readonly occasion: Occasion,
+  ) {
+    this.evaluator = new Evaluator(structure.process, run.data, occasion);
+  }
 
   begin(): this {
     return this.settle(START);
@@ -49,21 +55,37 @@ export class Execution {
 
   set(node: Node, state: NodeState, details: Details = {}): this {
     const transition = { node: node.id, name: node.name, state, ...details };
-    applyTransition(this.run, transition);
+    applyTransition(this.run, transition, this.occasion.now);
     this.transitions.push(transition);
     return this;
   }
 
   offer(node: Node, details?: Details): this {
-    return this.set(node, 'ACTIVATED', { ...details, work: workAt(node) });
+    const outcome = attempt(() => workOffered(node, this.evaluator, this.run.nodes.get(node.id)?.work));
+    return 'error' in outcome
+      ? this.fail(node, outcome.error)
+      : this.set(node, 'ACTIVATED', { ...details, work: outcome.value });
+  }
+
+  /** For an expression that fails before the node has begun. */
+  fail(node: Node, error: string): this {
+    const work = keepingHandover(workAt(node), this.run.nodes.get(node.id)?.work);
+    return this.set(node, 'FAILED', { error, work });
   }
 
   start(node: Node, details?: Details): this {
     return this.set(node, 'RUNNING', { ...details, reads: this.availableTo(node.block as Step) });
   }
 
-  complete(node: Node, outputs: Values): this {
-    this.leave(node, { outputs });
+  /** The result is kept if the step's outputs fail on it, so that a retry need not do the work again. */
+  complete(node: Node, given: Values): this {
+    const step = node.block as Step;
+    const result = step.outputs && given;
+    const outcome = attempt(() =>
+      this.evaluator.written(step, given, this.run.nodes.get(node.id)?.work?.inputs),
+    );
+    if ('error' in outcome) return this.set(node, 'FAILED', { error: outcome.error, result: given });
+    this.leave(node, { ...outcome.value, result });
     return this.settle();
   }
 
@@ -72,7 +94,7 @@ export class Execution {
     return this.settle();
   }
 
-  /** Evaluates a decision's conditions once more. */
+  /** Begins a node anew: it is offered, or its expressions are evaluated once more. */
   reconsider(node: Node): this {
     this.enter(node);
     return this.settle();
@@ -129,36 +151,46 @@ export class Execution {
 
   protected enter(node: Node): void {
     const decision = decisionAt(node);
-    if (!decision && node.type !== 'step') return this.leave(node);
-    if (!decision || conditionsOf(decision).length === 0) {
-      this.offer(node);
-      return;
-    }
-    const outcome = this.evaluate(decision);
-    if ('label' in outcome) this.take(node, { label: outcome.label, automatic: true });
-    else this.set(node, 'FAILED', { error: outcome.error, work: workAt(node) });
+    if (!decision && node.type !== 'step') this.leave(node);
+    else if (!isAutomatic(node)) this.offer(node);
+    else if (decision) this.decideByConditions(node, decision);
+    else this.compute(node);
   }
 
-  private evaluate(decision: Choice | Loop): { label: string } | { error: string } {
-    const valueOf = (name: string) => this.run.data.get(name);
-    const scope = { valueOf, isDate: () => false, now: '', meter: { spent: 0 } };
-    const holds = (condition?: Expression) =>
-      condition !== undefined &&
-      this.expressions.holds(condition.expression, { ...scope, names: condition.reads });
-    try {
-      if (decision.type === 'loop') return { label: holds(decision.repeatIf) ? REPEAT : EXIT };
+  private compute(node: Node): void {
+    const outcome = attempt(() => this.evaluator.computed(node.block as Step));
+    if ('error' in outcome) this.fail(node, outcome.error);
+    else this.leave(node, { ...outcome.value, reads: [], automatic: true });
+  }
+
+  protected decideByConditions(
+    node: Node,
+    decision: Choice | Loop,
+    holds = (condition: Expression) => this.evaluator.holds(condition),
+  ): void {
+    const outcome = attempt(() => {
+      if (decision.type === 'loop')
+        return decision.repeatIf && holds(decision.repeatIf) ? this.repeat() : EXIT;
       const { branches } = decision;
       const taken =
-        branches.find(({ condition }) => holds(condition)) ?? branches.find((each) => each.default);
-      return taken
-        ? { label: taken.label }
-        : { error: 'No condition holds, and there is no default branch.' };
-    } catch (error) {
-      return { error: messageOf(error) };
-    }
+        branches.find(({ condition }) => condition && holds(condition)) ??
+        branches.find((each) => each.default);
+      if (!taken) throw new Error('No condition holds, and there is no default branch.');
+      return taken.label;
+    });
+    if ('error' in outcome) this.fail(node, outcome.error);
+    else this.take(node, { label: outcome.value, automatic: true });
   }
 
-  private take(node: Node, details: Details & { label: string }): void {
+  private repeat(): string {
+    if (++this.rounds < MAX_AUTOMATIC_PASSES && this.transitions.length < MAX_AUTOMATIC_TRANSITIONS)
+      return REPEAT;
+    throw new Error(
+      `It went round ${this.rounds} times without waiting for anyone. One command may make ${MAX_AUTOMATIC_PASSES} passes, and change ${MAX_AUTOMATIC_TRANSITIONS} states.`,
+    );
+  }
+
+  protected take(node: Node, details: Details & { label: string }): void {
     const decision = present(decisionAt(node), 'a decision');
     if (decision.type === 'loop' && details.label === REPEAT) {
       this.set(node, 'RUNNING', details);
@@ -181,7 +213,7 @@ export class Execution {
     }
   }
 
-  private leave(node: Node, details?: Details): void {
+  protected leave(node: Node, details?: Details): void {
     this.set(node, 'COMPLETED', details);
     this.passOn(node);
   }

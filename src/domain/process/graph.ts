@@ -9,7 +9,7 @@ import {
   type Process,
   type Values,
 } from './model.js';
-import { stateOf, type NodeState, type Run } from './run.js';
+import { isOpen, stateOf, type NodeState, type Run, type Work } from './run.js';
 import { termsOf, type StepTerms } from './step-terms.js';
 import {
   decisionAt,
@@ -44,6 +44,10 @@ export interface GraphNode extends StepTerms {
   agent?: string;
   /** Why the step or condition failed. */
   error?: string;
+  /** The token of its offer, while it is open. */
+  offer?: string;
+  /** What its terms gave, while it is open. */
+  work?: Work;
 }
 
 export interface GraphEdge {
@@ -91,8 +95,10 @@ function nodeOf(node: Node, run?: Run): GraphNode {
       automatic: conditionsOf(decision).length > 0 || undefined,
     });
   if (!run) return result;
-  const { label, agent, error } = run.nodes.get(id) ?? {};
-  return { ...result, state: stateOf(run, id), decision: label, agent, error };
+  const record = run.nodes.get(id);
+  const { label, agent, error } = record ?? {};
+  const { offer, work } = record && isOpen(record) ? record : {};
+  return { ...result, state: stateOf(run, id), decision: label, agent, error, offer, work };
 }
 
 function edgeOf(structure: Structure, gap: Gap): GraphEdge {

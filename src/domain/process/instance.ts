@@ -1,11 +1,22 @@
 import type { Aggregate, EventOf, Recorded } from '../aggregate.js';
 import { present, UnknownEntityException } from '../errors.js';
 import { plain } from '../json.js';
+import type { ReportEntry } from '../report.js';
 import type { Edit } from './changes/operations.js';
 import { graphOf, type Graph, type GraphDifference } from './graph.js';
 import { END, FIRST_INSTANCE_ID, type DataElement, type Process, type Values } from './model.js';
-import { applyTransition, newRun, type Lease, type Transition, type WholeRun, type Work } from './run.js';
-import { elementOf } from './step-values.js';
+import type { OpenWork } from './open-work.js';
+import {
+  applyEdits,
+  applyTransition,
+  newRun,
+  offerToken,
+  type Lease,
+  type Transition,
+  type WholeRun,
+  type Writes,
+} from './run.js';
+import { visibleData } from './step-values.js';
 
 export const INSTANCE_STATUSES = ['running', 'suspended', 'finished', 'aborted'] as const;
 export type InstanceStatus = (typeof INSTANCE_STATUSES)[number];
@@ -30,7 +41,7 @@ export interface Reshaping extends Progress, GraphDifference {
   process?: Process;
 
   /** All work that is open afterwards, since names, groups and labels may have changed. */
-  open: { node: number; name: string; work: Work }[];
+  open: OpenWork[];
 }
 
 export type InstanceEvent = EventOf<{
@@ -50,8 +61,10 @@ export type InstanceEvent = EventOf<{
   StepReset: NodeProgress;
   StepSuspended: NodeProgress;
   StepResumed: NodeProgress;
+  StepAssigned: NodeProgress & { assignee?: string; open: OpenWork[] };
   DecisionMade: NodeProgress;
-  InstanceChanged: Reshaping & OwnChange & { steps: number[]; nextId: number };
+  DataSet: Progress & Writes & { reason?: string; open: OpenWork[] };
+  InstanceChanged: Reshaping & OwnChange & { steps: number[]; nextId: number; warnings?: ReportEntry[] };
   ChangeUndone: Reshaping & { reason?: string };
   InstanceMigrated: Reshaping & {
     name: string;
@@ -113,7 +126,10 @@ const STATUS_AFTER: Partial<Record<InstanceEvent['type'], InstanceStatus>> = {
   InstanceAborted: 'aborted',
 };
 
-function evolve(state: InstanceState, { type, data, streamVersion }: Recorded<InstanceEvent>): void {
+function evolve(
+  state: InstanceState,
+  { type, data, streamVersion, metadata }: Recorded<InstanceEvent>,
+): void {
   state.events = streamVersion;
   state.status = STATUS_AFTER[type] ?? state.status;
   if (type === 'InstanceStarted') {
@@ -132,13 +148,18 @@ function evolve(state: InstanceState, { type, data, streamVersion }: Recorded<In
     Object.assign(state, { version: data.version, changes: [...data.changes] });
   } else if (type === 'LeaseExtended') {
     present(state.run.nodes.get(data.node), 'the leased step').lease = data.lease;
+  } else if (type === 'DataSet') {
+    applyEdits(state.run, data);
   }
+  const recordOf = (node: number) => present(state.run.nodes.get(node), 'an open node');
   for (const transition of 'transitions' in data ? data.transitions : []) {
-    applyTransition(state.run, transition);
+    applyTransition(state.run, transition, metadata.at);
+    if (transition.work) recordOf(transition.node).offer = offerToken(streamVersion, transition.node);
     if (transition.outputs)
       state.completions.set(transition.node, (state.completions.get(transition.node) ?? 0) + 1);
     if (finishes(transition)) state.status = 'finished';
   }
+  for (const { node, work } of 'open' in data ? data.open : []) recordOf(node).work = work;
 }
 
 export function hasEnded({ status }: InstanceState): boolean {
@@ -190,8 +211,7 @@ export function describeInstance(state: InstanceState, process: Process): Instan
     types: edits.map(({ type }) => type),
     reason,
   }));
-  // The value of a removed element is kept out of sight, so that undoing the removal brings it back.
-  const data = Object.fromEntries([...run.data].filter(([name]) => elementOf(process, name)));
+  const data = visibleData(process, run);
   const facts = { id, template, version, name: process.name, businessKey, state: requireStarted(state) };
   return {
     ...plain({ ...facts, open: process.open, elements: process.data, data, changes, events }),

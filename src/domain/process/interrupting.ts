@@ -1,17 +1,21 @@
-import { InvalidStateException } from '../errors.js';
+import { InvalidStateException, present } from '../errors.js';
+import { same } from '../json.js';
+import { isForWorker, requireActionable } from './actions.js';
+import { executionOf, type Case } from './case.js';
+import { isAutomatic } from './execution.js';
 import { requireStarted, type InstanceEvent, type InstanceState } from './instance.js';
 import type { NodeReference } from './references.js';
-import { executionOf, requireActionable, type Case } from './running.js';
+import { isOpen } from './run.js';
+import { mention } from './structure.js';
+import { workAt } from './work.js';
 
-/** Offers a failed step again, or evaluates a failed decision's conditions again. */
+/** Offers a failed step again, or evaluates again the expressions that failed. */
 export function retryStep(current: Case, reference: NodeReference): InstanceEvent[] {
   const node = requireActionable(current, reference, { verb: 'retry', on: 'either', from: ['FAILED'] });
-  return [
-    {
-      type: 'StepRetried',
-      data: { node: node.id, transitions: executionOf(current).reconsider(node).transitions },
-    },
-  ];
+  const execution = executionOf(current);
+  const { result } = execution.run.nodes.get(node.id) ?? {};
+  const { transitions } = result ? execution.complete(node, result) : execution.reconsider(node);
+  return [{ type: 'StepRetried', data: { node: node.id, transitions } }];
 }
 
 /** Erases a step's start, and with it any lease. */
@@ -23,7 +27,10 @@ export function resetStep(current: Case, reference: NodeReference): InstanceEven
     alsoFor: 'operator',
   });
   return [
-    { type: 'StepReset', data: { node: node.id, transitions: executionOf(current).offer(node).transitions } },
+    {
+      type: 'StepReset',
+      data: { node: node.id, transitions: executionOf(current).reconsider(node).transitions },
+    },
   ];
 }
 
@@ -39,6 +46,34 @@ export function resumeStep(current: Case, reference: NodeReference): InstanceEve
   const { lease } = current.state.run.nodes.get(node.id) ?? {};
   const { transitions } = executionOf(current).set(node, 'RUNNING', { lease });
   return [{ type: 'StepResumed', data: { node: node.id, transitions } }];
+}
+
+/** Work that someone else has begun is offered anew. Without an assignee, it goes back to its users and groups. */
+export function assignStep(current: Case, reference: NodeReference, assignee?: string): InstanceEvent[] {
+  const node = requireActionable(current, reference, {
+    verb: 'assign',
+    on: 'either',
+    from: ['ACTIVATED', 'RUNNING', 'SUSPENDED', 'FAILED'],
+    alsoFor: 'operator',
+    roleSuffices: true,
+    whileSuspended: true,
+  });
+  const execution = executionOf(current);
+  const record = present(execution.run.nodes.get(node.id), 'the step');
+  const { work: former = workAt(node), state, agent, lease } = record;
+  const cannot = `Cannot assign ${mention(node)}:`;
+  if (isForWorker(node) || (node.type === 'step' && isAutomatic(node)))
+    throw new InvalidStateException(`${cannot} it is not done by a person.`);
+  if (!isOpen(record)) throw new InvalidStateException(`${cannot} it has been decided.`);
+  if (lease) throw new InvalidStateException(`${cannot} a worker has claimed it. Reset it first.`);
+  const work = { ...former, assignee, handedOver: true };
+  const isTakenAway = (state === 'RUNNING' || state === 'SUSPENDED') && agent !== assignee;
+  if (!isTakenAway && same(work, former)) return [];
+  if (isTakenAway) execution.set(node, 'ACTIVATED', { work });
+  const open = isTakenAway ? [] : [{ node: node.id, name: node.name, work }];
+  return [
+    { type: 'StepAssigned', data: { node: node.id, assignee, transitions: execution.transitions, open } },
+  ];
 }
 
 const STATUS_CHANGES = {

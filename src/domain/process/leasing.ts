@@ -1,12 +1,13 @@
 import { isoTime } from '../clock.js';
 import { InvalidStateException, present } from '../errors.js';
 import { plain } from '../json.js';
+import { requireActionable, requireLease, type Claim } from './actions.js';
+import { executionOf, type Case } from './case.js';
 import type { Execution } from './execution.js';
 import type { InstanceEvent } from './instance.js';
 import type { Binding, Step, Values } from './model.js';
 import type { NodeReference } from './references.js';
 import type { Lease } from './run.js';
-import { executionOf, requireActionable, requireLease, type Case, type Claim } from './running.js';
 import { inputsOf } from './step-values.js';
 import { mention, type Node } from './structure.js';
 
@@ -35,6 +36,7 @@ export interface Job {
   leaseUntil: string;
   /** Counts from 1. */
   attempt: number;
+  /** For a `worker` step, `component` and `name` are the worker's name, and the rest is empty. */
   activity: Omit<Binding, 'config' | 'values'>;
   config: Values;
   inputs: Values;
@@ -59,12 +61,14 @@ export function failStep(
   reference: NodeReference,
   error: string,
   claim: Claim & { final?: boolean },
+  offer?: string,
 ): InstanceEvent[] {
   const node = requireActionable(current, reference, {
     verb: 'fail',
     on: 'step',
     from: ['ACTIVATED', 'RUNNING'],
     claim,
+    offer,
   });
   const execution = executionOf(current);
   const { state, lease } = execution.run.nodes.get(node.id) ?? {};
@@ -82,7 +86,7 @@ export function failStep(
 export function claimStep(
   current: Case,
   reference: NodeReference,
-  terms: LeaseTerms,
+  terms: LeaseTerms & { component?: string },
   id: string,
   now: number,
 ): InstanceEvent[] {
@@ -93,10 +97,19 @@ export function claimStep(
     takesOver: true,
   });
   const cannot = `Cannot claim ${mention(node)}:`;
-  if (!(node.block as Step).activity)
-    throw new InvalidStateException(`${cannot} it has no activity for a worker to run.`);
+  const step = node.block as Step;
   const execution = executionOf(current);
-  const { state, lease: held, notBefore, agent } = present(execution.run.nodes.get(node.id), 'the step');
+  const {
+    state,
+    lease: held,
+    notBefore,
+    agent,
+    work,
+  } = present(execution.run.nodes.get(node.id), 'the step');
+  if (work?.component === undefined)
+    throw new InvalidStateException(`${cannot} it has no activity for a worker to run.`);
+  if ((terms.component ?? work.component) !== work.component)
+    throw new InvalidStateException(`${cannot} it is for "${work.component}".`);
   if (state === 'RUNNING') {
     if (!held || Date.parse(held.until) > now)
       throw new InvalidStateException(`${cannot} "${agent ?? ''}" is working on it.`);
@@ -107,12 +120,9 @@ export function claimStep(
   } else if (notBefore !== undefined && Date.parse(notBefore) > now) {
     throw new InvalidStateException(`${cannot} its next attempt is due at ${notBefore}.`);
   }
-  const {
-    leaseMs = DEFAULT_TERMS.leaseMs,
-    attempts = DEFAULT_TERMS.attempts,
-    backoffMs = DEFAULT_TERMS.backoffMs,
-  } = terms;
-  const lease: Lease = { id, until: isoTime(now + leaseMs), attempts, backoffMs };
+  const term = (name: 'attempts' | 'backoffMs') => step[name] ?? terms[name] ?? DEFAULT_TERMS[name];
+  const until = isoTime(now + (terms.leaseMs ?? DEFAULT_TERMS.leaseMs));
+  const lease: Lease = { id, until, attempts: term('attempts'), backoffMs: term('backoffMs') };
   const { transitions } = execution.start(node, { agent: current.session.agent, lease });
   return [{ type: 'StepClaimed', data: { node: node.id, transitions } }];
 }
@@ -124,6 +134,12 @@ export function extendLease(
   leaseMs = DEFAULT_TERMS.leaseMs,
 ): InstanceEvent[] {
   const { node, lease } = requireLease(current, reference, claim);
+  requireActionable(current, node.id, {
+    verb: 'extend the lease on',
+    on: 'step',
+    from: ['RUNNING', 'SUSPENDED'],
+    claim,
+  });
   return [
     {
       type: 'LeaseExtended',
@@ -132,12 +148,26 @@ export function extendLease(
   ];
 }
 
+/** A worker's step has no entry in the repository, but every job has an activity. */
+function standInFor({ config = {} }: Step, worker: string): Binding {
+  return {
+    id: '',
+    revision: 0,
+    name: worker,
+    component: worker,
+    operation: '',
+    resources: [],
+    config,
+    values: config,
+  };
+}
+
 /** Undefined if the step is no longer held under that lease. */
-export function jobOf({ state }: Case, node: Node, leaseId: string | undefined): Job | undefined {
-  const { lease, failures = 0 } = state.run.nodes.get(node.id) ?? {};
+export function jobOf({ state, process }: Case, node: Node, leaseId: string | undefined): Job | undefined {
+  const { lease, failures = 0, work } = state.run.nodes.get(node.id) ?? {};
   const step = node.block as Step;
-  if (!lease || lease.id !== leaseId || !step.activity) return undefined;
-  const { config, values, ...activity } = step.activity;
+  if (!lease || lease.id !== leaseId) return undefined;
+  const { config, values, ...activity } = step.activity ?? standInFor(step, work?.component ?? '');
   const firstId = [...state.adopted].find(([, id]) => id === node.id)?.[0] ?? node.id;
   return plain({
     instance: state.id,
@@ -150,6 +180,6 @@ export function jobOf({ state }: Case, node: Node, leaseId: string | undefined):
     attempt: failures + 1,
     activity,
     config: values,
-    inputs: inputsOf(step, state.run),
+    inputs: inputsOf(process, step, state.run),
   });
 }

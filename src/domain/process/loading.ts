@@ -1,18 +1,21 @@
 import type { Session } from '../access/session.js';
 import type { Aggregate, DomainEvent } from '../aggregate.js';
+import { isoTime, type Clock } from '../clock.js';
 import { repository } from '../repository/repository.js';
 import type { Environment } from './builder.js';
+import type { Case } from './case.js';
 import { requireReleased } from './design.js';
+import { occasionOf } from './evaluation.js';
 import type { ExpressionLanguage } from './expressions.js';
 import { requireStarted, type InstanceState } from './instance.js';
 import type { Target } from './migration.js';
-import type { Case } from './running.js';
 import { template } from './template.js';
 
 /** What both buses offer their handlers. Decisions and their dry runs gather their facts in the same way. */
 export interface Sources {
   session: Session;
   expressions: ExpressionLanguage;
+  clock: Pick<Clock, 'now'>;
   aggregates: {
     read<State>(aggregate: Aggregate<State, DomainEvent>, known?: (state: State) => boolean): Promise<State>;
   };
@@ -33,14 +36,16 @@ export async function withCase<T>(
   sources: Sources,
   state: InstanceState,
   use: (current: Case) => T,
+  now = isoTime(sources.clock.now()),
 ): Promise<T> {
   requireStarted(state);
   const { session, expressions } = sources;
+  const occasion = occasionOf(expressions, now, state.businessKey);
   for (;;) {
     const { version } = state;
     const base = await releasedProcess(sources, state.template, version);
     if (state.version === version)
-      return use({ state, base, process: state.ownProcess ?? base, session, expressions });
+      return use({ state, base, process: state.ownProcess ?? base, session, occasion });
   }
 }
 
@@ -49,8 +54,9 @@ export async function withMigration<T>(
   state: InstanceState,
   version: number,
   use: (current: Case, target: Target) => T,
+  now?: string,
 ): Promise<T> {
   requireStarted(state);
   const process = await releasedProcess(sources, state.template, version);
-  return withCase(sources, state, (current) => use(current, { version, process }));
+  return withCase(sources, state, (current) => use(current, { version, process }), now);
 }

@@ -1,13 +1,13 @@
 import { ChangeRefusedException, refuseOn } from '../errors.js';
 import type { ReportEntry } from '../report.js';
 import { endedProblems, pastOf, planReshaping, reapply } from './adapting.js';
+import type { Case } from './case.js';
 import type { Edit } from './changes/operations.js';
 import { difference } from './graph.js';
-import type { Past } from './history-rule.js';
+import type { Past } from './history.js';
 import type { InstanceEvent, OwnChange } from './instance.js';
 import { idsOf, matchByKeyOrName, renumbered } from './matching.js';
 import { allBlocks, FIRST_INSTANCE_ID, mapFlows, type Block, type Process } from './model.js';
-import type { Case } from './running.js';
 import { structureOf } from './structure.js';
 
 /** The steps, choices and loops that an edit brings in. */
@@ -65,7 +65,7 @@ export function planMigration(
   current: Case,
   target: Target,
 ): { entries: ReportEntry[]; events: () => InstanceEvent[] } {
-  const { state, expressions } = current;
+  const { state, occasion } = current;
   const ended = endedProblems(state);
   if (ended.length > 0 || state.version === target.version) return { entries: ended, events: () => [] };
   const adopted = adoptions(current, target.process);
@@ -80,7 +80,7 @@ export function planMigration(
   });
   const { process, changes, problems } = reapply(target.process, carried);
   if (problems.length > 0) return { entries: problems, events: () => [] };
-  const plan = planReshaping(renumberedPast(pastOf(current), adopted), process, expressions);
+  const plan = planReshaping(renumberedPast(pastOf(current), adopted), process, occasion);
   const events = (): InstanceEvent[] => [
     {
       type: 'InstanceMigrated',
@@ -96,7 +96,7 @@ export function planMigration(
       },
     },
   ];
-  return { entries: plan.problems, events };
+  return { entries: plan.entries, events };
 }
 
 export function migrateInstance(current: Case, target: Target): InstanceEvent[] {

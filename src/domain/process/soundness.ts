@@ -2,21 +2,9 @@ import { repeated } from '../collections.js';
 import { LimitExceededException } from '../errors.js';
 import { MAX_NESTING, MAX_NODES } from '../limits.js';
 import { problem, type ReportEntry } from '../report.js';
-import type { ValueType } from '../values.js';
-import {
-  allBlocks,
-  conditionsOf,
-  flowsOf,
-  labelsOf,
-  type Block,
-  type Choice,
-  type DataElement,
-  type Process,
-  type Step,
-  type SyncEdge,
-} from './model.js';
+import type { Process, SyncEdge } from './model.js';
 import { executionOrder, inParallelBranches, placeAs, scopeOf } from './precedence.js';
-import { capitalised, decisionAt, mention, structureOf, type Node, type Structure } from './structure.js';
+import { mention, structureOf, type Node, type Structure } from './structure.js';
 
 function requireWithinLimits({ nodes, depth, process }: Structure): void {
   const measures = [
@@ -82,98 +70,4 @@ export function controlFlowProblems(process: Process): ReportEntry[] {
     ),
     ...cycleProblems(structure),
   ];
-}
-
-/** True if every way through the flow meets a node that waits for someone. */
-function mustWait(flow: Block[]): boolean {
-  return flow.some((block) => {
-    if (block.type === 'step') return true;
-    if (block.type === 'parallel') return block.branches.some(mustWait);
-    if (conditionsOf(block).length === 0) return true;
-    return block.type === 'loop' ? mustWait(block.body) : flowsOf(block).every(mustWait);
-  });
-}
-
-type Fault = [code: string, complaint: string];
-
-function* choiceFaults(choice: Choice): Generator<Fault> {
-  for (const label of repeated(labelsOf(choice)))
-    yield ['DUPLICATE_LABEL', `has two branches labelled "${label}".`];
-  const defaults = choice.branches.filter((branch) => branch.default);
-  if (defaults.length > 1) yield ['CONDITIONS', 'has more than one default branch.'];
-  if (defaults.some(({ condition }) => condition))
-    yield ['CONDITIONS', 'has a condition on its default branch.'];
-  if (conditionsOf(choice).length === 0) return;
-  for (const { label } of choice.branches.filter((branch) => !branch.condition && !branch.default)) {
-    yield [
-      'CONDITIONS',
-      `decides by conditions, so its branch "${label}" needs one, or must be the default.`,
-    ];
-  }
-}
-
-function flowsInto(source: ValueType, target: ValueType): boolean {
-  return source === target || target === 'json' || (source === 'integer' && target === 'float');
-}
-
-function* stepFaults(step: Step, elements: Map<string, DataElement>): Generator<Fault> {
-  for (const verb of ['reads', 'writes'] as const) {
-    const edges = step[verb] ?? [];
-    const names = edges.map(({ element, parameter }) =>
-      verb === 'reads' ? (parameter?.name ?? element) : element,
-    );
-    const keys = edges.map(({ element, parameter }) => parameter?.name ?? element);
-    for (const name of new Set([...repeated(names), ...repeated(keys)])) {
-      yield ['DUPLICATE_DATA_EDGE', `${verb} "${name}" twice.`];
-    }
-    for (const { element, parameter } of edges) {
-      const type = elements.get(element)?.type;
-      if (!type) yield ['UNKNOWN_DATA', `${verb} "${element}", which is not declared under data.`];
-      else if (
-        parameter &&
-        !(verb === 'reads' ? flowsInto(type, parameter.type) : flowsInto(parameter.type, type))
-      ) {
-        yield [
-          'PARAMETER_TYPE',
-          `maps its ${parameter.type} parameter "${parameter.name}" to the ${type} "${element}".`,
-        ];
-      }
-    }
-  }
-}
-
-function* nodeFaults(node: Node, elements: Map<string, DataElement>): Generator<Fault> {
-  if (node.block?.type === 'step') yield* stepFaults(node.block, elements);
-  const decision = decisionAt(node);
-  if (!decision) return;
-  if (decision.type === 'choice') yield* choiceFaults(decision);
-  else if (decision.repeatIf && !mustWait([...decision.body, ...decision.redo])) {
-    yield [
-      'LOOP_COULD_SPIN',
-      'decides by itself, and could go round without waiting for anyone. Put a step in it.',
-    ];
-  }
-  for (const name of new Set(conditionsOf(decision).flatMap(({ reads }) => reads))) {
-    if (!elements.has(name))
-      yield ['UNKNOWN_DATA', `has a condition on "${name}", which is not declared under data.`];
-  }
-}
-
-/** What is wrong with keys, labels, conditions and data declarations. A list of changes may pass through these. */
-export function declarationProblems(process: Process): ReportEntry[] {
-  const elements = new Map(process.data.map((element) => [element.name, element]));
-  const entries = [
-    ...repeated(process.data.map(({ name }) => name)).map((name) =>
-      problem('DUPLICATE_DATA', `The data element "${name}" is declared twice.`, [name]),
-    ),
-    ...repeated(allBlocks(process.flow).flatMap(({ key }) => key ?? [])).map((key) =>
-      problem('DUPLICATE_KEY', `Two blocks have the key "${key}".`, [key]),
-    ),
-  ];
-  for (const node of structureOf(process).nodes) {
-    for (const [code, complaint] of nodeFaults(node, elements)) {
-      entries.push(problem(code, `${capitalised(mention(node))} ${complaint}`, [node.id]));
-    }
-  }
-  return entries;
 }

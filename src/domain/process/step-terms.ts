@@ -28,6 +28,11 @@ export interface StepTerms {
   keepResult?: boolean;
 }
 
+/** The order of its entries counts. */
+export function sameMapping(a?: Mapping, b?: Mapping): boolean {
+  return a === b || JSON.stringify(a) === JSON.stringify(b);
+}
+
 export const ASSIGNMENT_TERMS = ['assignee', 'users', 'groups', 'due', 'priority', 'form'] as const;
 
 export const STEP_TERMS = [

@@ -1,4 +1,5 @@
 import { InvalidInputException, refuseOn } from '../errors.js';
+import { isInHistory } from './history.js';
 import { END, START, type Process } from './model.js';
 import { cover, executionOrder, placeAs, reaching, scopeOf } from './precedence.js';
 import { resolveNode, type NodeReference } from './references.js';
@@ -9,9 +10,11 @@ import { isWayBack, structureOf, type Place, type Structure } from './structure.
 function committed(structure: Structure, run: Run): Set<number> {
   const found = new Set<number>();
   for (const { id, next, syncOut } of executionOrder(structure).reverse()) {
-    const { state, startedAt, endedAt, passes } = run.nodes.get(id) ?? {};
-    const hasBegun = (startedAt ?? endedAt ?? passes) !== undefined;
-    if (hasBegun || (state !== 'SKIPPED' && [...next, ...syncOut].some((other) => found.has(other))))
+    const record = run.nodes.get(id);
+    if (
+      (record && isInHistory(record)) ||
+      (record?.state !== 'SKIPPED' && [...next, ...syncOut].some((other) => found.has(other)))
+    )
       found.add(id);
   }
   return found;

@@ -1,8 +1,9 @@
 import type { ReportEntry } from '../../report.js';
 import type { Builder } from '../builder.js';
+import { declarationProblems } from '../declarations.js';
 import type { Process } from '../model.js';
 import { resolveNode, unknownNode } from '../references.js';
-import { controlFlowProblems, declarationProblems } from '../soundness.js';
+import { controlFlowProblems } from '../soundness.js';
 import { structureOf } from '../structure.js';
 import { operationFor, type Change, type Edit } from './operations.js';
 

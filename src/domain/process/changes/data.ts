@@ -1,7 +1,7 @@
 import { problem } from '../../report.js';
+import { elementOf } from '../data-access.js';
 import type { DataEdge, DataElement, Step } from '../model.js';
 import type { NodeReference } from '../references.js';
-import { elementOf } from '../step-values.js';
 import { capitalised, mention, type Structure } from '../structure.js';
 import { kindProblems, replaceBlock, type ChangeOperation } from './operation.js';
 
