@@ -1,108 +1,104 @@
 import type { Recorded } from '../domain/aggregate.js';
-import { finishes, instanceIdOf, type InstanceEvent, type Reshaping } from '../domain/process/instance.js';
-import { isOpen, type Transition, type Work } from '../domain/process/run.js';
+import type { Json } from '../domain/json.js';
+import {
+  finishes,
+  instanceIdOf,
+  type InstanceEvent,
+  type InstanceStatus,
+} from '../domain/process/instance.js';
+import type { Values } from '../domain/process/model.js';
+import type { OpenWork } from '../domain/process/open-work.js';
+import { isOpen, type Transition } from '../domain/process/run.js';
+import { sha256 } from '../store/hash.js';
 import type { Database } from '../store/sqlite/database.js';
 import type { Projection } from './projection.js';
+import {
+  extendWork,
+  followStatus,
+  refreshWork,
+  renumberWork,
+  trackWork,
+  WORK_INDEXES,
+  WORK_SCHEMA,
+} from './work-items.js';
 
 const schema = `
   CREATE TABLE instances (
     position INTEGER PRIMARY KEY, id TEXT UNIQUE, template TEXT, version INTEGER, name TEXT, business_key TEXT,
-    state TEXT, started_at TEXT, ended_at TEXT
+    state TEXT, started_at TEXT, ended_at TEXT, folded_name TEXT, folded_key TEXT
   );
-  
-
-  -- "group" is '' for work that anyone may take. due_at is when a worker may claim the step.
-  CREATE TABLE work_items (
-    position INTEGER, node INTEGER, instance TEXT, name TEXT, kind TEXT, "group" TEXT, component TEXT, labels TEXT,
-    state TEXT, agent TEXT, error TEXT, since TEXT, due_at TEXT,
-    PRIMARY KEY (instance, node)
-  ) WITHOUT ROWID`;
+  CREATE TABLE instance_values (instance INTEGER, name TEXT, value TEXT, PRIMARY KEY (instance, name)) WITHOUT ROWID;
+  ${WORK_SCHEMA}`;
 
 const queryIndexes = [
   'instances_by_template ON instances (template)',
   'instances_by_version ON instances (template, version)',
   'instances_by_state ON instances (state)',
   'instances_by_business_key ON instances (business_key) WHERE business_key IS NOT NULL',
-  'work_by_age ON work_items (position, node)',
-  'work_by_group ON work_items ("group", position, node)',
-  'work_by_agent ON work_items (agent, position, node) WHERE agent IS NOT NULL',
-  'work_by_due ON work_items (component, due_at) WHERE component IS NOT NULL',
+  'instances_by_value ON instance_values (name, value, instance)',
+  ...WORK_INDEXES,
 ];
 
 type Event = Recorded<InstanceEvent>;
 
-const ITEM = 'WHERE instance = ? AND node = ?';
-
-const REMOVE = `DELETE FROM work_items ${ITEM}`;
-
-function termsOf({ group = '', component, labels }: Work) {
-  return [group, component, labels && JSON.stringify(labels)];
+/** The same for texts that differ only in letter case, in any script. */
+export function folded(text: string): string {
+  return text.normalize('NFKC').toLowerCase().toUpperCase();
 }
 
-function trackWork(db: Database, { stream, position, metadata }: Event, transition: Transition): void {
-  const { node, name, state, work, agent, error, lease, notBefore } = transition;
-  const id = instanceIdOf(stream);
-  if (work) {
-    const sql = 'INSERT OR REPLACE INTO work_items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, ?, ?, ?)';
-    db.run(
-      sql,
-      position,
-      node,
-      id,
-      name,
-      work.kind,
-      ...termsOf(work),
-      state,
-      error,
-      metadata.at,
-      notBefore ?? metadata.at,
-    );
-  } else if (isOpen(transition)) {
-    const sql = `UPDATE work_items SET state = ?, agent = iif(?, NULL, coalesce(?, agent)), error = ?, due_at = ? ${ITEM}`;
-    db.run(sql, state, Number(state === 'FAILED'), agent, error, lease?.until, id, node);
-  } else {
-    db.run(REMOVE, id, node);
+/** What a string, number or boolean is found by. */
+export function searchKey(value: Json): string {
+  const text = JSON.stringify(value);
+  return text.length > 64 ? `#${sha256(text)}` : text;
+}
+
+const POSITION = '(SELECT position FROM instances WHERE id = ?)';
+
+function trackValues(db: Database, { stream }: Event, values: Values, except: string[] = []): void {
+  for (const [name, value] of Object.entries(values)) {
+    if (except.includes(name)) continue;
+    const key = [instanceIdOf(stream), name];
+    if (typeof value === 'object')
+      db.run(`DELETE FROM instance_values WHERE instance = ${POSITION} AND name = ?`, key);
+    else db.run(`INSERT OR REPLACE INTO instance_values VALUES (${POSITION}, ?, ?)`, key, searchKey(value));
   }
 }
 
-function setState(db: Database, { stream, metadata }: Event, state: string, hasEnded = false): void {
-  const id = instanceIdOf(stream);
+function setState(db: Database, { stream, metadata }: Event, state: InstanceStatus): void {
+  const [id, hasEnded] = [instanceIdOf(stream), state === 'finished' || state === 'aborted'];
   db.run(
     'UPDATE instances SET state = ?, ended_at = ? WHERE id = ?',
     state,
     hasEnded ? metadata.at : null,
     id,
   );
-  if (state === 'aborted') db.run('DELETE FROM work_items WHERE instance = ?', id);
+  followStatus(db, id, state);
 }
 
-function progress(db: Database, event: Event & { data: { transitions: Transition[] } }): void {
-  const { transitions } = event.data;
+function progress(
+  db: Database,
+  event: Event & { data: { transitions: Transition[]; open?: OpenWork[] } },
+): void {
+  const { transitions, open } = event.data;
   transitions.forEach((transition, index) => {
     // A step that starts and completes in one event needs only to be removed.
     const next = transitions[index + 1];
     if (next?.node !== transition.node || isOpen(next)) trackWork(db, event, transition);
-    if (finishes(transition)) setState(db, event, 'finished', true);
+    if (transition.outputs) trackValues(db, event, transition.outputs, transition.backdated?.superseded);
+    if (finishes(transition)) setState(db, event, 'finished');
   });
+  if (open) refreshWork(db, instanceIdOf(event.stream), open);
 }
 
-function reshape(db: Database, event: Event & { data: Reshaping }): void {
-  progress(db, event);
-  for (const { node, name, work } of event.data.open) {
-    const sql = `UPDATE work_items SET name = ?, "group" = ?, component = ?, labels = ? ${ITEM}`;
-    db.run(sql, name, ...termsOf(work), instanceIdOf(event.stream), node);
-  }
-}
-
-/** The list of instances, and the work that is open in them. */
+/** The list of instances, the values that they can be found by, and the work that is open in them. */
 export const instancesProjection: Projection = {
   name: 'instances',
-  version: 1,
+  version: 2,
   schema,
   queryIndexes,
   handlers: {
     InstanceStarted(db, event) {
-      const { template, version, name, businessKey } = event.data;
+      const { template, version, name, businessKey, inputs } = event.data;
       const row = [
         event.position,
         instanceIdOf(event.stream),
@@ -112,7 +108,9 @@ export const instancesProjection: Projection = {
         businessKey,
         event.metadata.at,
       ];
-      db.run("INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, 'running', ?, NULL)", row);
+      const texts = [folded(name), folded(businessKey ?? '')];
+      db.run("INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, 'running', ?, NULL, ?, ?)", row, texts);
+      trackValues(db, event, inputs);
       progress(db, event);
     },
     StepStarted: progress,
@@ -123,25 +121,30 @@ export const instancesProjection: Projection = {
     StepReset: progress,
     StepSuspended: progress,
     StepResumed: progress,
+    StepAssigned: progress,
     DecisionMade: progress,
-    LeaseExtended(db, { stream, data }) {
-      db.run(
-        `UPDATE work_items SET due_at = ? ${ITEM} AND state = 'RUNNING'`,
-        data.lease.until,
-        instanceIdOf(stream),
-        data.node,
-      );
+    DataSet(db, event) {
+      trackValues(db, event, event.data.outputs);
+      progress(db, event);
     },
+    LeaseExtended: (db, { stream, data }) =>
+      extendWork(db, instanceIdOf(stream), data.node, data.lease.until),
     InstanceSuspended: (db, event) => setState(db, event, 'suspended'),
     InstanceResumed: (db, event) => setState(db, event, 'running'),
-    InstanceAborted: (db, event) => setState(db, event, 'aborted', true),
-    InstanceChanged: reshape,
-    ChangeUndone: reshape,
+    InstanceAborted: (db, event) => setState(db, event, 'aborted'),
+    InstanceChanged: progress,
+    ChangeUndone: progress,
     InstanceMigrated(db, event) {
       const [id, { version, name, adopted }] = [instanceIdOf(event.stream), event.data];
-      db.run('UPDATE instances SET version = ?, name = ? WHERE id = ?', version, name, id);
-      for (const { from, to } of adopted) db.run(`UPDATE work_items SET node = ? ${ITEM}`, to, id, from);
-      reshape(db, event);
+      db.run(
+        'UPDATE instances SET version = ?, name = ?, folded_name = ? WHERE id = ?',
+        version,
+        name,
+        folded(name),
+        id,
+      );
+      for (const { from, to } of adopted) renumberWork(db, id, from, to);
+      progress(db, event);
     },
   },
 };

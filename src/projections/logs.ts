@@ -126,7 +126,16 @@ const HISTORY: EventHandlers = {
   StepReset: record,
   StepSuspended: record,
   StepResumed: record,
+  StepAssigned(db, event) {
+    const { node, assignee = null, transitions, open } = event.data;
+    const name = (open[0] ?? transitions[0])?.name ?? null;
+    record(db, event, [node, name, 'ASSIGNED', null, JSON.stringify({ assignee })]);
+  },
   DecisionMade: record,
+  DataSet(db, event) {
+    const { outputs, reason } = event.data;
+    record(db, event, instanceRow('DATA_SET', { reason, elements: Object.keys(outputs) }));
+  },
   InstanceChanged(db, event) {
     const { reason, edits, added, removed } = event.data;
     const changes = edits.map(({ type }) => type);

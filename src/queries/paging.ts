@@ -34,7 +34,7 @@ function keysIn(cursor: string, count: number): (string | number)[] {
 }
 
 export interface PageSelection {
-  /** SELECTs over rows that differ, each with a WHERE clause. Their parameters are named. */
+  /** SELECTs whose rows are merged, each with a WHERE clause. Their parameters are named. */
   selects: string[];
   values: Record<string, unknown>;
   /** The result columns that order the rows and are unique together. */
@@ -59,7 +59,7 @@ export function pageOf<Row extends object>(
     ...Object.fromEntries(keys.map((key, index) => [`key${index}`, key])),
     limit: limit + 1,
   };
-  const rows = db.all<Row>(`${parts.join(' UNION ALL ')} ${tail}`, bound);
+  const rows = db.all<Row>(`${parts.join(' UNION ')} ${tail}`, bound);
   const items = rows.slice(0, limit).map(withoutNulls);
   if (rows.length <= limit) return { items };
   const last = order.map((column): unknown => Reflect.get(items.at(-1) ?? {}, column));

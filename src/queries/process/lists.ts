@@ -1,9 +1,20 @@
+import { LimitExceededException } from '../../domain/errors.js';
 import { INSTANCE_STATUSES, type InstanceStatus } from '../../domain/process/instance.js';
-import type { NodeState } from '../../domain/process/run.js';
 import { Declare } from '../../messages/message.js';
-import { flag, name, oneOf, optional, serial, uuid } from '../../messages/rules.js';
+import {
+  dictionary,
+  either,
+  flag,
+  json,
+  name,
+  oneOf,
+  optional,
+  serial,
+  string,
+  uuid,
+} from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
-import { instancesProjection } from '../../projections/instances.js';
+import { folded, instancesProjection, searchKey } from '../../projections/instances.js';
 import { templatesProjection } from '../../projections/templates.js';
 import { conditionsOn, PagedQuery, pageOf } from '../paging.js';
 import { answer } from '../query.js';
@@ -37,9 +48,17 @@ export interface InstanceSummary {
   name: string;
   businessKey?: string;
   state: InstanceStatus;
+  /** True while one of its nodes is FAILED. */
+  failed: boolean;
   startedAt: string;
   endedAt?: string;
 }
+
+const scalar = either('must be a string, a number or a boolean', [
+  [(value) => ['string', 'number', 'boolean'].includes(typeof value), json],
+]);
+const MOST_CONDITIONS = 20;
+const FAILED_WORK = "FROM work_items WHERE state = 'FAILED' AND state != 'ACTIVATED'";
 
 @Declare('ListInstances', 'reader', 'Lists instances in the order of their start.')
 export class ListInstances extends PagedQuery<ListInstances, InstanceSummary> {
@@ -47,92 +66,53 @@ export class ListInstances extends PagedQuery<ListInstances, InstanceSummary> {
   @Is(optional(serial)) version?: number;
   @Is(optional(oneOf(INSTANCE_STATUSES))) state?: InstanceStatus;
   @Is(optional(name)) businessKey?: string;
+  /** Top-level values that their data must have, at most 20. */
+  @Is(optional(dictionary(scalar))) where?: Record<string, string | number | boolean>;
+  @Is(optional(flag)) failed?: boolean;
+  /** Part of the business key or of the name, in any letter case. */
+  @Is(optional(string(1000))) text?: string;
   @Is(optional(flag)) newestFirst?: boolean;
 }
 
 answer(ListInstances, async (query, { views }) => {
   const { template, version, state, businessKey } = query;
+  const wanted = Object.entries(query.where ?? {});
+  if (wanted.length > MOST_CONDITIONS)
+    throw new LimitExceededException(`where has ${wanted.length} names; the limit is ${MOST_CONDITIONS}.`);
+  const hasFailed = `EXISTS (SELECT 1 ${FAILED_WORK} AND instance = id)`;
   const where = conditionsOn(query, {
     template: 'template = @template',
     version: 'version = @version',
     state: 'state = @state',
     businessKey: 'business_key = @businessKey',
+    failed: query.failed ? `id IN (SELECT instance ${FAILED_WORK})` : `NOT ${hasFailed}`,
+    text: '(instr(folded_key, @text) OR instr(folded_name, @text))',
   });
-  const select = `SELECT position, id, template, version, name, business_key AS businessKey, state,
-    started_at AS startedAt, ended_at AS endedAt FROM instances WHERE ${where}`;
+  const having = wanted.map(
+    (_, n) =>
+      `AND position IN (SELECT instance FROM instance_values WHERE name = @name${n} AND value = @value${n})`,
+  );
+  const select = `SELECT position, id, template, version, name, business_key AS businessKey, state, ${hasFailed} AS failed,
+    started_at AS startedAt, ended_at AS endedAt FROM instances WHERE ${where} ${having.join(' ')}`;
+  const sought = wanted.flatMap(([name, value], n): [string, string][] => [
+    [`name${n}`, name],
+    [`value${n}`, searchKey(value)],
+  ]);
   const selection = {
     selects: [select],
-    values: { template, version, state, businessKey },
+    values: {
+      template,
+      version,
+      state,
+      businessKey,
+      text: folded(query.text ?? ''),
+      ...Object.fromEntries(sought),
+    },
     order: ['position'],
     descending: query.newestFirst,
   };
   const page = await views.read(instancesProjection, (db) =>
-    pageOf<InstanceSummary & { position: number }>(db, selection, query),
+    pageOf<Omit<InstanceSummary, 'failed'> & { position: number; failed: number }>(db, selection, query),
   );
-  return { ...page, items: page.items.map(({ position, ...summary }) => summary) };
-});
-
-const WORK_STATES = ['ACTIVATED', 'RUNNING', 'SUSPENDED', 'FAILED'] as const satisfies NodeState[];
-
-export interface WorkItem {
-  instance: string;
-  /** The name of the instance's process. */
-  process: string;
-  businessKey?: string;
-  node: number;
-  name: string;
-  kind: 'step' | 'decision';
-  state: (typeof WORK_STATES)[number];
-  group?: string;
-  component?: string;
-  /** What a decision can choose from. */
-  labels?: string[];
-  /** Who is working on it. */
-  agent?: string;
-  error?: string;
-  since: string;
-}
-
-type WorkRow = Omit<WorkItem, 'labels'> & { position: number; labels?: string };
-
-@Declare('GetWorklist', 'reader', 'Lists the open steps and decisions of running instances, oldest first.')
-export class GetWorklist extends PagedQuery<GetWorklist, WorkItem> {
-  @Is(optional(name)) group?: string;
-  @Is(optional(name)) agent?: string;
-  /** Only what the session's agent holds, and what is free for their groups or for anyone. */
-  @Is(optional(flag)) mine?: boolean;
-  @Is(optional(uuid)) instance?: string;
-  @Is(optional(oneOf(WORK_STATES))) state?: WorkItem['state'];
-}
-
-answer(GetWorklist, async (query, { views, session }) => {
-  const { group, agent, instance, state } = query;
-  const where = conditionsOn(query, {
-    group: 'w."group" = @group',
-    agent: 'agent = @agent',
-    instance: 'instance = @instance',
-    state: 'w.state = @state',
-  });
-  const select = `SELECT w.position, instance, i.name AS process, business_key AS businessKey, node, w.name, kind,
-    w.state, nullif(w."group", '') AS "group", component, labels, agent, error, since
-    FROM work_items w CROSS JOIN instances i ON i.id = instance WHERE i.state = 'running' AND ${where}`;
-  const groups = [...new Set(['', ...session.groups])];
-  // One SELECT a group lets each use the index in order; an OR would sort all their rows.
-  const mine = ['agent = @me', ...groups.map((_, index) => `agent IS NULL AND w."group" = @group${index}`)];
-  const selection = {
-    selects: query.mine ? mine.map((condition) => `${select} AND ${condition}`) : [select],
-    values: {
-      group,
-      agent,
-      instance,
-      state,
-      me: session.agent,
-      ...Object.fromEntries(groups.map((each, index) => [`group${index}`, each])),
-    },
-    order: ['position', 'node'],
-  };
-  const page = await views.read(instancesProjection, (db) => pageOf<WorkRow>(db, selection, query));
-  const itemOf = ({ position, labels, ...item }: WorkRow): WorkItem =>
-    labels === undefined ? item : { ...item, labels: JSON.parse(labels) as string[] };
-  return { ...page, items: page.items.map(itemOf) };
+  return { ...page, items: page.items.map(({ position, ...row }) => ({ ...row, failed: row.failed === 1 })) };
 });
