@@ -4,9 +4,10 @@ import { ChangeRefusedException, LimitExceededException } from '../domain/errors
 import { releasedProcess } from '../domain/process/loading.js';
 import { problem, reportOf, type CheckReport } from '../domain/report.js';
 import { Declare } from '../messages/message.js';
-import { callback, flag, integer, optional, serial, text, uuid } from '../messages/rules.js';
+import { callback, flag, idOrKey, integer, optional, serial, text } from '../messages/rules.js';
 import { Is } from '../messages/shape.js';
 import { CheckMigration, ListInstances, type InstanceSummary } from '../queries/catalogue.js';
+import { GetTemplate } from '../queries/process/templates.js';
 import { handleAsSeries } from './series.js';
 
 /** How many instances are migrated side by side, and so share commits. */
@@ -30,7 +31,7 @@ export interface MigrationProgress {
   "Moves each of a template's live instances to a version, if it can be moved.",
 )
 export class MigrateInstances extends Command<MigrateInstances, Migration> {
-  @Is(uuid) template!: string;
+  @Is(idOrKey) template!: string;
   @Is(serial) toVersion!: number;
   /** By default, every version before `toVersion`. */
   @Is(optional(serial)) fromVersion?: number;
@@ -50,8 +51,8 @@ function reportFor(error: unknown): CheckReport {
 
 handleAsSeries(MigrateInstances, async (command, { commands, queries }, context) => {
   const { template, toVersion, fromVersion, dryRun, onProgress } = command;
-  await releasedProcess(context, template, toVersion);
   const session = { ...context.session, roles: ['changer', 'reader'] as const };
+  await releasedProcess(context, (await queries.ask(session, new GetTemplate({ template }))).id, toVersion);
   const isDue = ({ state, version }: InstanceSummary) =>
     (state === 'running' || state === 'suspended') &&
     (fromVersion === undefined ? version < toVersion : version !== toVersion);

@@ -1,5 +1,6 @@
 // Every export of these files is a command: the bus takes it, and the package exports it.
 export * from './process/changes.js';
+export * from './process/deploy.js';
 export * from './process/instances.js';
 export * from './process/leases.js';
 export * from './process/steps.js';

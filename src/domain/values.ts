@@ -4,6 +4,7 @@ export const VALUE_TYPES = ['string', 'integer', 'float', 'boolean', 'date', 'ur
 export type ValueType = (typeof VALUE_TYPES)[number];
 
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/;
+export const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const URI = /^[a-z][a-z\d+.-]*:\S+$/i;
 
 function isDate(value: Json): boolean {

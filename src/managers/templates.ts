@@ -6,8 +6,25 @@ import type { NodeReference } from '../domain/process/references.js';
 import * as queries from '../queries/catalogue.js';
 import { Manager, named, type Options } from './manager.js';
 
-/** Process templates: immutable released versions, and at most one draft each. */
+/** Process templates: immutable released versions, and at most one draft each. A key works wherever an ID does. */
 export class TemplateManager extends Manager {
+  /** Releases an outline, or each executable process of a BPMN file, under its key. The same content makes no new version. */
+  async deploy(
+    session: Session,
+    source: Outline | Uint8Array | string,
+    options?: { replaceDraft?: boolean },
+  ) {
+    // The mark overrules the encoding that the text declares for its file.
+    const given = typeof source === 'string' ? new TextEncoder().encode(`\uFEFF${source}`) : source;
+    const fields = given instanceof Uint8Array ? { content: given } : { outline: given };
+    return this.dispatch(session, new commands.Deploy({ ...named(options), ...fields }));
+  }
+
+  /** The BPMN file that a version came from, as it was given. */
+  getFile(session: Session, template: string, version?: number) {
+    return this.ask(session, new queries.GetTemplateFile({ template, version }));
+  }
+
   create(session: Session, outline: Outline) {
     return this.dispatch(session, new commands.CreateTemplate({ outline }));
   }

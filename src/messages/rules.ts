@@ -17,7 +17,7 @@ import {
 import { LimitExceededException } from '../domain/errors.js';
 import { isRecord, type Json } from '../domain/json.js';
 import { MAX_NODES, MAX_VALUE_BYTES, MAX_VALUE_DEPTH } from '../domain/limits.js';
-import { describeType, fitsType } from '../domain/values.js';
+import { describeType, fitsType, UUID } from '../domain/values.js';
 import type { Reader, Rule, Shape } from './shape.js';
 
 function satisfies(test: (value: unknown) => boolean, complaint: string): PropertyDecorator {
@@ -44,9 +44,15 @@ export const text = string(20_000);
 export const name = string(1000, { test: /\S/, complaint: 'must not be blank' });
 
 export const uuid: Rule = {
-  validators: [Matches(/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i, { message: 'must be a UUID' })],
+  validators: [Matches(UUID, { message: 'must be a UUID' })],
   read: (value: string) => value.toLowerCase(),
   schema: () => ({ type: 'string', format: 'uuid' }),
+};
+
+/** A template's ID, or its key. */
+export const idOrKey: Rule = {
+  ...name,
+  schema: (refer) => ({ ...name.schema(refer), description: 'An ID or a key.' }),
 };
 
 export const time: Rule = {

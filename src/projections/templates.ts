@@ -5,9 +5,11 @@ import type { Projection } from './projection.js';
 
 type DraftEvent = Extract<Recorded<TemplateEvent>, { type: 'TemplateDrafted' | 'TemplateChanged' }>;
 
-function putDraft(db: Database, { data: { template, version, process }, metadata }: DraftEvent): void {
-  const row = [template, version, process.name, metadata.at, JSON.stringify(process)];
-  db.run("INSERT OR REPLACE INTO template_versions VALUES (?, ?, 'draft', ?, ?, ?)", row);
+function putDraft(db: Database, { data, metadata }: DraftEvent): void {
+  const { template, version, process } = data;
+  const file = 'file' in data ? JSON.stringify(data.file) : null;
+  const row = [template, version, process.key, process.name, metadata.at, file, JSON.stringify(process)];
+  db.run("INSERT OR REPLACE INTO template_versions VALUES (?, ?, 'draft', ?, ?, ?, ?, ?)", row);
 }
 
 export const templatesProjection: Projection = {
@@ -15,7 +17,8 @@ export const templatesProjection: Projection = {
   version: 1,
   schema: `
     CREATE TABLE template_versions (
-      id TEXT, version INTEGER, state TEXT, name TEXT, modified_at TEXT, process TEXT, PRIMARY KEY (id, version)
+      id TEXT, version INTEGER, state TEXT, key TEXT, name TEXT, modified_at TEXT, file TEXT, process TEXT,
+      PRIMARY KEY (id, version)
     );
     CREATE INDEX template_versions_by_name ON template_versions (name, id)`,
   handlers: {

@@ -3,14 +3,17 @@ import { createTemplate, draftVersion, draftWarnings, predecessorIn } from '../.
 import { graphOf } from '../../domain/process/graph.js';
 import { environmentOf } from '../../domain/process/loading.js';
 import { stepsOf, type Process } from '../../domain/process/model.js';
+import { needsOf } from '../../domain/process/needs.js';
 import { lossesFrom } from '../../domain/process/succession.js';
 import { describeTemplate, template, type Template } from '../../domain/process/template.js';
 import { remark, reportOf, type CheckReport, type ReportEntry } from '../../domain/report.js';
 import { readBpmn, type Imported } from '../../formats/bpmn/import.js';
+import { fileDigest } from '../../formats/bpmn/xml.js';
 import { Declare } from '../../messages/message.js';
 import { OutlineInput } from '../../messages/outline-shapes.js';
-import { bytes, flag, name, optional, uuid } from '../../messages/rules.js';
+import { bytes, flag, idOrKey, name, optional } from '../../messages/rules.js';
 import { Is, readShape } from '../../messages/shape.js';
+import { templateIdOf, templateNamed } from '../../store/ids.js';
 import { Command, eventOf, handle } from '../command.js';
 
 export interface BpmnImport {
@@ -27,9 +30,11 @@ export class ImportBpmn extends Command<ImportBpmn, BpmnImport> {
   @Is(bytes) content!: Uint8Array;
   /** The ID or name of a process or pool, if the file holds several. */
   @Is(optional(name)) process?: string;
-  @Is(optional(uuid)) template?: string;
+  @Is(optional(idOrKey)) template?: string;
   /** Without it, a draft that is already there is an error. */
   @Is(optional(flag)) replaceDraft?: boolean;
+  /** Reads what the elements do, as `Deploy` does. Without it, people do every step. */
+  @Is(optional(flag)) execute?: boolean;
 }
 
 function againstPrevious({ entries, facts }: Imported, previous: Process, process: Process): ReportEntry[] {
@@ -52,14 +57,20 @@ handle(ImportBpmn, async (command, context) => {
   const previous =
     command.template === undefined
       ? undefined
-      : predecessorIn(await context.aggregates.read(template(command.template)));
-  const imported = await readBpmn(command.content, command.process, previous);
-  const outline = readShape(OutlineInput, imported.outline, 'BPMN file');
-  const [id, environment] = [command.template ?? context.newStreamId(), await environmentOf(context)];
-  const { events } = await context.execute(template(id), (state) => {
+      : predecessorIn(await context.aggregates.read(templateNamed(command.template)));
+  const imported = await readBpmn(command.content, command.process, previous, { execute: command.execute });
+  // A draft from a file goes where it is told to, whatever the ID of its process.
+  const outline = readShape(OutlineInput, { ...imported.outline, key: undefined }, 'BPMN file');
+  const [id, environment] = [
+    templateIdOf(command.template ?? context.newStreamId()),
+    await environmentOf(context),
+  ];
+  // The blob goes first: an event must never name bytes that a crash could lose.
+  const stored = { ...(await context.blobs.put(command.content)), digest: fileDigest(command.content) };
+  const { events } = await context.execute(template(id, command.template), (state) => {
     const refuse = (problems: ReportEntry[]) =>
       refuseOn([...problems, ...imported.entries], InvalidInputException, 'Cannot import the file:');
-    const source = { outline, replaceDraft: command.replaceDraft, refuse, file: imported.facts };
+    const source = { outline, replaceDraft: command.replaceDraft, refuse, stored, file: imported.facts };
     return command.template === undefined
       ? createTemplate(state, source, environment)
       : draftVersion(state, source, environment);
@@ -70,6 +81,7 @@ handle(ImportBpmn, async (command, context) => {
     report: reportOf([
       ...(previous ? againstPrevious(imported, previous, process) : imported.entries),
       ...draftWarnings(process),
+      ...needsOf([process]),
     ]),
   };
 });

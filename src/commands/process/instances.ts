@@ -3,17 +3,17 @@ import { setStatus } from '../../domain/process/interrupting.js';
 import { environmentOf } from '../../domain/process/loading.js';
 import type { Values } from '../../domain/process/model.js';
 import { startInstance } from '../../domain/process/running.js';
-import { template } from '../../domain/process/template.js';
 import { Declare } from '../../messages/message.js';
 import { values } from '../../messages/outline-shapes.js';
-import { name, optional, serial, uuid } from '../../messages/rules.js';
+import { idOrKey, name, optional, serial } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
+import { templateNamed } from '../../store/ids.js';
 import { Command, handle } from '../command.js';
 import { ReasonedCommand } from './instance-commands.js';
 
 @Declare('StartInstance', 'operator', 'Starts an instance of a released template.')
 export class StartInstance extends Command<StartInstance, { id: string }> {
-  @Is(uuid) template!: string;
+  @Is(idOrKey) template!: string;
   @Is(optional(serial)) version?: number;
   @Is(optional(values)) data?: Values;
   @Is(optional(name)) businessKey?: string;
@@ -23,7 +23,7 @@ handle(StartInstance, async (command, context) => {
   const id = context.newStreamId();
   await context.execute(instance(id), async (_, metadata) =>
     startInstance(
-      await context.aggregates.read(template(command.template)),
+      await context.aggregates.read(templateNamed(command.template)),
       command,
       await environmentOf(context),
       metadata,

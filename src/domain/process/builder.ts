@@ -45,9 +45,10 @@ export class Builder {
     return this.nextId++;
   }
 
-  process({ name, description, open, initiator, data = [], flow, sync = [] }: Outline): Process {
+  process({ name, key, description, open, initiator, data = [], flow, sync = [] }: Outline): Process {
     this.data = data;
     const process = {
+      key,
       name,
       description,
       open: open || undefined,

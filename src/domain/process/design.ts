@@ -5,6 +5,7 @@ import {
   refuseOn,
   UnknownEntityException,
 } from '../errors.js';
+import { same } from '../json.js';
 import type { ReportEntry } from '../report.js';
 import { outdatedBindings } from './binding.js';
 import { Builder, type Environment } from './builder.js';
@@ -13,12 +14,18 @@ import type { Change } from './changes/operations.js';
 import { dataFlowProblems, unprovenData } from './data-flow.js';
 import { declarationProblems } from './declarations.js';
 import { difference } from './graph.js';
-import { withIdsFrom, withoutImpliedKeys } from './matching.js';
-import type { Process } from './model.js';
+import { idsOf, renumbered, withIdsFrom, withoutImpliedKeys } from './matching.js';
+import { allBlocks, stepsOf, type Process } from './model.js';
 import type { Outline } from './outline.js';
 import { controlFlowProblems } from './soundness.js';
 import { succeeding, type FileFacts } from './succession.js';
-import { newestOf, unknownTemplate, type TemplateEvent, type TemplateState } from './template.js';
+import {
+  newestOf,
+  unknownTemplate,
+  type SourceFile,
+  type TemplateEvent,
+  type TemplateState,
+} from './template.js';
 
 function draftOf(state: TemplateState) {
   return { template: state.id, version: state.released.length + 1 };
@@ -37,6 +44,7 @@ export interface Source {
   replaceDraft?: boolean;
   /** A file's implied keys stand for nodes that have none, and are dropped once they have been matched. */
   file?: FileFacts;
+  stored?: SourceFile;
   /** Throws in a way of its own if the outline has problems. */
   refuse?: (problems: ReportEntry[]) => void;
 }
@@ -57,18 +65,65 @@ export function predecessorIn({ released, draft }: TemplateState): Process | und
   return released.at(-1) ?? draft;
 }
 
+function drafted(state: TemplateState, source: Source, environment: Environment) {
+  const builder = new Builder(environment, state.nextId);
+  const built = buildProcess(source, builder);
+  const previous = predecessorIn(state);
+  const key = previous ? previous.key : built.key;
+  if (built.key !== undefined && built.key !== key && built.key.toLowerCase() !== state.id)
+    throw new InvalidInputException(
+      `The outline has the key "${built.key}", which is not this template's. Deploy it instead.`,
+    );
+  let process = previous ? withIdsFrom(previous, built) : built;
+  if (source.file) process = { ...process, flow: withoutImpliedKeys(process.flow) };
+  if (source.file && previous) process = sound(succeeding(previous, process, source.file), source, builder);
+  return { ...draftOf(state), process: { ...process, key }, nextId: builder.nextId, file: source.stored };
+}
+
 export function createTemplate(
   state: TemplateState,
   source: Source,
   environment: Environment,
 ): TemplateEvent[] {
-  const builder = new Builder(environment, state.nextId);
-  const built = buildProcess(source, builder);
-  const previous = predecessorIn(state);
-  let process = previous ? withIdsFrom(previous, built) : built;
-  if (source.file) process = { ...process, flow: withoutImpliedKeys(process.flow) };
-  if (source.file && previous) process = sound(succeeding(previous, process, source.file), source, builder);
-  return [{ type: 'TemplateDrafted', data: { ...draftOf(state), process, nextId: builder.nextId } }];
+  if (predecessorIn(state))
+    throw new InvalidStateException(
+      `There is a template with the key "${source.outline.key ?? ''}" already. Deploy the outline, or draft a version.`,
+    );
+  return [{ type: 'TemplateDrafted', data: drafted(state, source, environment) }];
+}
+
+function requireNoDraft(state: TemplateState, { replaceDraft }: Source): void {
+  if (!state.draft || replaceDraft) return;
+  throw new InvalidStateException(
+    `"${state.draft.name}" already has a draft. Release or discard it, or set replaceDraft.`,
+  );
+}
+
+/** Nodes that could not be matched have got new IDs, which make no difference. */
+function isSameProcess(process: Process, other: Process): boolean {
+  const [blocks, others] = [allBlocks(process.flow), allBlocks(other.flow)];
+  if (blocks.length !== others.length) return false;
+  const alike = renumbered(process, idsOf(blocks.map((block, index) => [block, others[index] ?? block])));
+  const mappings = ({ flow }: Process) =>
+    JSON.stringify(stepsOf(flow).map(({ inputs, compute, outputs }) => [inputs, compute, outputs]));
+  return same(alike, other) && mappings(alike) === mappings(other);
+}
+
+/** Makes an outline the next released version, unless it is the latest already. */
+export function deploy(state: TemplateState, source: Source, environment: Environment): TemplateEvent[] {
+  const [draft, latest] = [drafted(state, source, environment), state.released.at(-1)];
+  if (latest && state.digests.released === source.stored?.digest && isSameProcess(draft.process, latest))
+    return [];
+  requireNoDraft(state, source);
+  refuseOn(
+    releaseProblems(draft.process, environment),
+    ChangeRefusedException,
+    `Cannot deploy "${draft.process.name}":`,
+  );
+  return [
+    { type: 'TemplateDrafted', data: draft },
+    { type: 'TemplateReleased', data: draftOf(state) },
+  ];
 }
 
 export function draftVersion(
@@ -76,13 +131,9 @@ export function draftVersion(
   source: Source,
   environment: Environment,
 ): TemplateEvent[] {
-  const newest = newestOf(state);
-  if (state.draft && !source.replaceDraft) {
-    throw new InvalidStateException(
-      `"${newest.name}" already has a draft. Release or discard it, or set replaceDraft.`,
-    );
-  }
-  return createTemplate(state, source, environment);
+  newestOf(state);
+  requireNoDraft(state, source);
+  return [{ type: 'TemplateDrafted', data: drafted(state, source, environment) }];
 }
 
 /** A draft may have open data problems; only its release is refused for them. */
@@ -135,10 +186,10 @@ export function requireReleased(
   state: TemplateState,
   wanted?: number,
 ): { version: number; process: Process } {
-  const { name } = newestOf(state);
+  const { name, key } = newestOf(state);
   const version = wanted ?? Math.max(state.released.length, 1);
   const process = state.released[version - 1];
   if (process) return { version, process };
-  if (!state.draft || version !== state.released.length + 1) throw unknownTemplate(state.id, version);
+  if (!state.draft || version !== state.released.length + 1) throw unknownTemplate(key ?? state.id, version);
   throw new InvalidStateException(`Version ${version} of "${name}" is a draft. Release it first.`);
 }

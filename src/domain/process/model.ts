@@ -112,6 +112,8 @@ export interface SyncEdge {
 
 export interface Process {
   name: string;
+  /** Its template's. */
+  key?: string;
   description?: string;
   open?: boolean;
   initiator?: string;

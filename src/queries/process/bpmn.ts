@@ -1,22 +1,24 @@
+import { UnknownEntityException } from '../../domain/errors.js';
 import { describeInstance } from '../../domain/process/instance.js';
-import { describeTemplate } from '../../domain/process/template.js';
+import { describeTemplate, type SourceFile } from '../../domain/process/template.js';
 import { writeBpmn, type BpmnExport } from '../../formats/bpmn/export.js';
 import { Declare } from '../../messages/message.js';
-import { optional, serial, uuid } from '../../messages/rules.js';
+import { idOrKey, optional, serial, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
+import { templateIdOf } from '../../store/ids.js';
 import { answer, Query } from '../query.js';
 import { fromCase } from './from-case.js';
 import { templateVersion } from './template-view.js';
 
 @Declare('ExportBpmn', 'reader', 'Writes a version of a template, by default the newest, as BPMN 2.0.')
 export class ExportBpmn extends Query<ExportBpmn, BpmnExport> {
-  @Is(uuid) template!: string;
+  @Is(idOrKey) template!: string;
   @Is(optional(serial)) version?: number;
 }
 
 answer(ExportBpmn, async (query, context) => {
   const { version, state, process } = await templateVersion(context, query.template, query.version);
-  return writeBpmn(describeTemplate(query.template, version, state, process));
+  return writeBpmn(describeTemplate(templateIdOf(query.template), version, state, process));
 });
 
 @Declare('ExportInstanceBpmn', 'reader', "Writes an instance's process, with its own changes, as BPMN 2.0.")
@@ -29,3 +31,22 @@ answer(ExportInstanceBpmn, (query, context) =>
     writeBpmn({ ...describeInstance(state, process), description: process.description }),
   ),
 );
+
+@Declare(
+  'GetTemplateFile',
+  'reader',
+  'Gives the file that a version, by default the newest, was deployed or imported from.',
+)
+export class GetTemplateFile extends Query<GetTemplateFile, Uint8Array> {
+  @Is(idOrKey) template!: string;
+  @Is(optional(serial)) version?: number;
+}
+
+answer(GetTemplateFile, async (query, context) => {
+  const { version, process, file } = await templateVersion(context, query.template, query.version);
+  if (file === null)
+    throw new UnknownEntityException(
+      `Version ${version} of "${process.name}" did not come from a BPMN file.`,
+    );
+  return context.blobs.readWhole(JSON.parse(file) as SourceFile);
+});

@@ -5,22 +5,24 @@ import {
   dictionary,
   either,
   flag,
+  idOrKey,
   json,
   name,
   oneOf,
   optional,
   serial,
   string,
-  uuid,
 } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { folded, instancesProjection, searchKey } from '../../projections/instances.js';
 import { templatesProjection } from '../../projections/templates.js';
+import { templateIdOf } from '../../store/ids.js';
 import { conditionsOn, PagedQuery, pageOf } from '../paging.js';
 import { answer } from '../query.js';
 
 export interface TemplateSummary {
   id: string;
+  key?: string;
   /** Name, version and state are those of the newest version. */
   name: string;
   version: number;
@@ -34,7 +36,7 @@ export class ListTemplates extends PagedQuery<ListTemplates, TemplateSummary> {
 }
 
 answer(ListTemplates, (query, { views }) => {
-  const select = `SELECT id, name, version, state, modified_at AS modifiedAt FROM template_versions t
+  const select = `SELECT id, key, name, version, state, modified_at AS modifiedAt FROM template_versions t
     WHERE version = (SELECT max(version) FROM template_versions WHERE id = t.id)
     AND ${conditionsOn(query, { name: 'name = @name' })}`;
   const selection = { selects: [select], values: { name: query.name }, order: ['name', 'id'] };
@@ -62,7 +64,7 @@ const FAILED_WORK = "FROM work_items WHERE state = 'FAILED' AND state != 'ACTIVA
 
 @Declare('ListInstances', 'reader', 'Lists instances in the order of their start.')
 export class ListInstances extends PagedQuery<ListInstances, InstanceSummary> {
-  @Is(optional(uuid)) template?: string;
+  @Is(optional(idOrKey)) template?: string;
   @Is(optional(serial)) version?: number;
   @Is(optional(oneOf(INSTANCE_STATUSES))) state?: InstanceStatus;
   @Is(optional(name)) businessKey?: string;
@@ -75,7 +77,8 @@ export class ListInstances extends PagedQuery<ListInstances, InstanceSummary> {
 }
 
 answer(ListInstances, async (query, { views }) => {
-  const { template, version, state, businessKey } = query;
+  const { version, state, businessKey } = query;
+  const template = query.template && templateIdOf(query.template);
   const wanted = Object.entries(query.where ?? {});
   if (wanted.length > MOST_CONDITIONS)
     throw new LimitExceededException(`where has ${wanted.length} names; the limit is ${MOST_CONDITIONS}.`);

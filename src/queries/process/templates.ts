@@ -4,48 +4,49 @@ import { graphOf, type Preview } from '../../domain/process/graph.js';
 import { environmentOf } from '../../domain/process/loading.js';
 import type { NodeReference } from '../../domain/process/references.js';
 import { possibleSuccessors } from '../../domain/process/successors.js';
-import { describeTemplate, newestOf, template, type Template } from '../../domain/process/template.js';
+import { describeTemplate, newestOf, type Template } from '../../domain/process/template.js';
 import { reportOf, type CheckReport } from '../../domain/report.js';
 import { changes } from '../../messages/change-shapes.js';
 import { Declare } from '../../messages/message.js';
 import { nodeReference } from '../../messages/outline-shapes.js';
-import { list, optional, serial, uuid } from '../../messages/rules.js';
+import { idOrKey, list, optional, serial } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
+import { templateIdOf, templateNamed } from '../../store/ids.js';
 import { answer, Query, type QueryContext } from '../query.js';
 import { templateVersion } from './template-view.js';
 
 @Declare('GetTemplate', 'reader', 'Gives one version of a template, by default the newest.')
 export class GetTemplate extends Query<GetTemplate, Template> {
-  @Is(uuid) template!: string;
+  @Is(idOrKey) template!: string;
   @Is(optional(serial)) version?: number;
 }
 
 answer(GetTemplate, async (query, context) => {
   const { version, state, process } = await templateVersion(context, query.template, query.version);
-  return describeTemplate(query.template, version, state, process);
+  return describeTemplate(templateIdOf(query.template), version, state, process);
 });
 
 @Declare('CheckTemplate', 'reader', "Reports what stands against releasing a template's newest version.")
 export class CheckTemplate extends Query<CheckTemplate, CheckReport> {
-  @Is(uuid) template!: string;
+  @Is(idOrKey) template!: string;
 }
 
 answer(CheckTemplate, async (query, context) => {
   const environment = await environmentOf(context);
   return reportOf(
-    releaseProblems(newestOf(await context.aggregates.read(template(query.template))), environment),
+    releaseProblems(newestOf(await context.aggregates.read(templateNamed(query.template))), environment),
   );
 });
 
 abstract class ChangeQuery<Self, Result> extends Query<Self, Result> {
-  @Is(uuid) template!: string;
+  @Is(idOrKey) template!: string;
   @Is(changes) changes!: Change[];
 }
 
 async function plan(query: ChangeQuery<unknown, unknown>, context: QueryContext) {
   const environment = await environmentOf(context);
   return planTemplateChange(
-    await context.aggregates.read(template(query.template)),
+    await context.aggregates.read(templateNamed(query.template)),
     query.changes,
     environment,
   );
@@ -79,10 +80,10 @@ answer(PreviewTemplateChange, async (query, context) => {
   'Gives the nodes before which a step could be inserted after these preds.',
 )
 export class GetTemplateSuccessors extends Query<GetTemplateSuccessors, number[]> {
-  @Is(uuid) template!: string;
+  @Is(idOrKey) template!: string;
   @Is(list(nodeReference)) preds!: NodeReference[];
 }
 
 answer(GetTemplateSuccessors, async (query, { aggregates }) =>
-  possibleSuccessors(newestOf(await aggregates.read(template(query.template))), query.preds),
+  possibleSuccessors(newestOf(await aggregates.read(templateNamed(query.template))), query.preds),
 );

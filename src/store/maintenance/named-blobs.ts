@@ -21,8 +21,10 @@ function entitiesIn({ type, data }: RecordedEvent): Entity[] {
 }
 
 /** The hashes of the content that an event names. It throws at an event that it cannot read, which might name some. */
-export function blobsNamedBy(event: StoredEvent): string[] {
-  return entitiesIn(decode(event)).flatMap((entity) => {
+export function blobsNamedBy(stored: StoredEvent): string[] {
+  const event = decode(stored);
+  if (event.type === 'TemplateDrafted') return event.data.file ? [event.data.file.sha256] : [];
+  return entitiesIn(event).flatMap((entity) => {
     if (entity.type === 'resource') return entity.content?.sha256 ?? [];
     return entity.type === 'icon' ? Object.values(entity.images).map(({ sha256 }) => sha256) : [];
   });
