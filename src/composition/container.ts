@@ -2,6 +2,7 @@ import 'reflect-metadata';
 import { Container, ContainerModule } from 'inversify';
 import * as commands from '../commands/catalogue.js';
 import * as series from '../automation/catalogue.js';
+import * as queries from '../queries/catalogue.js';
 import { BUSES, CommandBus, COMMANDS } from '../commands/command-bus.js';
 import type { Clock } from '../domain/clock.js';
 import type { Limits } from '../domain/limits.js';
@@ -13,11 +14,11 @@ import { repositoryProjection } from '../projections/repository.js';
 import { ProjectionRunner, PROJECTIONS } from '../projections/runner.js';
 import { templatesProjection } from '../projections/templates.js';
 import { Authenticator } from '../queries/authenticator.js';
-import * as queries from '../queries/catalogue.js';
 import { EventFeed } from '../queries/event-feed.js';
 import { OpenIterators } from '../queries/iterators/open-iterators.js';
 import { SqlSandbox } from '../queries/logs/sql-sandbox.js';
 import { QUERIES, QueryBus } from '../queries/query-bus.js';
+import { StreamWatch } from '../queries/stream-watch.js';
 import { Aggregates } from '../store/aggregates.js';
 import { Blobs } from '../store/blobs.js';
 import { EventLog } from '../store/event-log.js';
@@ -64,7 +65,15 @@ export function readSide(viewsFolder: string, logManagers: string[]): ContainerM
     bind(VIEWS_FOLDER).toConstantValue(viewsFolder);
     bind(PROJECTIONS).toConstantValue(allProjections(logManagers));
     bind(QUERIES).toConstantValue(Object.values(queries));
-    for (const part of [ProjectionRunner, EventFeed, OpenIterators, SqlSandbox, Authenticator, QueryBus])
+    for (const part of [
+      ProjectionRunner,
+      EventFeed,
+      StreamWatch,
+      OpenIterators,
+      SqlSandbox,
+      Authenticator,
+      QueryBus,
+    ])
       bind<unknown>(part).toSelf();
   });
 }

@@ -11,6 +11,7 @@ import { EventFeed } from '../queries/event-feed.js';
 import { OpenIterators } from '../queries/iterators/open-iterators.js';
 import { SqlSandbox } from '../queries/logs/sql-sandbox.js';
 import { QueryBus } from '../queries/query-bus.js';
+import { StreamWatch } from '../queries/stream-watch.js';
 import { Blobs } from '../store/blobs.js';
 import { EventLog } from '../store/event-log.js';
 import type { Store } from '../store/ports.js';
@@ -51,7 +52,10 @@ export function coreServices(app: Graftwork, container: Container, logger: Logge
     part('EventStore', [], { shutdown: () => container.get<Store>(STORE).close() }),
     part('Projections', ['EventStore'], { start: () => runner.start(), shutdown: () => runner.stop() }),
     Object.assign(
-      part('Graftwork', ['Projections'], { shutdown: (emergency) => drainBuses(container, emergency) }),
+      part('Graftwork', ['Projections'], {
+        preShutdown: () => container.get(StreamWatch).close(),
+        shutdown: (emergency) => drainBuses(container, emergency),
+      }),
       { app },
     ),
     part('Workers', ['Graftwork'], {

@@ -27,6 +27,11 @@ export class InstanceManager extends Manager {
     return this.ask(session, new queries.GetInstance({ ...named(options), instance }));
   }
 
+  /** The instance, once it has ended. */
+  async result(session: Session, instance: string, options?: Options<queries.GetInstanceResult, 'instance'>) {
+    return this.ask(session, new queries.GetInstanceResult({ ...named(options), instance }));
+  }
+
   async getEvents(
     session: Session,
     instance: string,

@@ -40,7 +40,7 @@ export class WorkerManager extends Manager {
     super(buses);
   }
 
-  /** Runs `handler` for each step that is bound to an activity of the component, until it is stopped. */
+  /** Runs `handler` for each step with this `worker`, or with an activity of this component, until it is stopped. */
   register(component: string, handler: JobHandler, options?: WorkerOptions): { stop(): Promise<void> } {
     if (this.stopped) throw new InvalidStateException('Graftwork is closed.');
     const checked: object = readShape(

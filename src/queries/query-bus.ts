@@ -17,6 +17,7 @@ import { CLOCK } from '../store/tokens.js';
 import { OpenIterators } from './iterators/open-iterators.js';
 import { SqlSandbox } from './logs/sql-sandbox.js';
 import type { AnyQuery, QueryContext } from './query.js';
+import { StreamWatch } from './stream-watch.js';
 
 export const QUERIES = Symbol('Queries');
 
@@ -44,6 +45,7 @@ export class QueryBus implements Queries {
     @inject(Blobs) private readonly blobs: Blobs,
     @inject(SqlSandbox) private readonly sql: SqlSandbox,
     @inject(EventLog) private readonly log: EventLog,
+    @inject(StreamWatch) private readonly watch: StreamWatch,
     @inject(CLOCK) private readonly clock: Clock,
     @inject(OpenIterators) private readonly iterators: OpenIterators,
   ) {
@@ -54,7 +56,7 @@ export class QueryBus implements Queries {
     return this.inFlight.run(async () => {
       const { entry, fields } = this.catalogue.admit(session, query);
       if (options) await this.reach(readShape(AskOptions, options, 'query options').after ?? 0);
-      const { views, aggregates, blobs, iterators, log, clock, sql } = this;
+      const { views, aggregates, blobs, iterators, log, clock, sql, watch } = this;
       return (await entry.handler(fields, {
         session,
         expressions,
@@ -65,6 +67,7 @@ export class QueryBus implements Queries {
         log,
         clock,
         sql,
+        watch,
       })) as ResultOf<Q>;
     });
   }

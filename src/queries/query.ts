@@ -10,6 +10,7 @@ import type { Blobs } from '../store/blobs.js';
 import type { EventLog } from '../store/event-log.js';
 import type { OpenIterators } from './iterators/open-iterators.js';
 import type { SqlSandbox } from './logs/sql-sandbox.js';
+import type { StreamWatch } from './stream-watch.js';
 
 declare const QUERY: unique symbol;
 
@@ -27,6 +28,7 @@ export interface QueryContext {
   /** For a check that must give the verdict that the matching command would. */
   aggregates: Pick<Aggregates, 'read'>;
   log: Pick<EventLog, 'replay'>;
+  watch: Pick<StreamWatch, 'until'>;
   clock: Clock;
   blobs: Blobs;
   iterators: OpenIterators;

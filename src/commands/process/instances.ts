@@ -1,3 +1,5 @@
+import { InvalidInputException } from '../../domain/errors.js';
+import { canonical } from '../../domain/json.js';
 import { instance } from '../../domain/process/instance.js';
 import { setStatus } from '../../domain/process/interrupting.js';
 import { environmentOf } from '../../domain/process/loading.js';
@@ -5,31 +7,35 @@ import type { Values } from '../../domain/process/model.js';
 import { startInstance } from '../../domain/process/running.js';
 import { Declare } from '../../messages/message.js';
 import { values } from '../../messages/outline-shapes.js';
-import { idOrKey, name, optional, serial } from '../../messages/rules.js';
+import { flag, idOrKey, name, optional, serial } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
-import { templateNamed } from '../../store/ids.js';
+import { templateIdOf, templateNamed, uuidFrom } from '../../store/ids.js';
 import { Command, handle } from '../command.js';
 import { ReasonedCommand } from './instance-commands.js';
 
 @Declare('StartInstance', 'operator', 'Starts an instance of a released template.')
-export class StartInstance extends Command<StartInstance, { id: string }> {
+export class StartInstance extends Command<StartInstance, { id: string; existed?: boolean }> {
   @Is(idOrKey) template!: string;
   @Is(optional(serial)) version?: number;
   @Is(optional(values)) data?: Values;
   @Is(optional(name)) businessKey?: string;
+  /** Starts the template's one instance for this business key, or gives it if it is or was there. */
+  @Is(optional(flag)) unique?: boolean;
+}
+
+function uniqueId({ template, businessKey }: StartInstance): string {
+  if (businessKey === undefined) throw new InvalidInputException('A unique instance needs a businessKey.');
+  return uuidFrom(canonical(['instance', templateIdOf(template), businessKey]));
 }
 
 handle(StartInstance, async (command, context) => {
-  const id = context.newStreamId();
-  await context.execute(instance(id), async (_, metadata) =>
-    startInstance(
-      await context.aggregates.read(templateNamed(command.template)),
-      command,
-      await environmentOf(context),
-      metadata,
-    ),
-  );
-  return { id };
+  const id = command.unique ? uniqueId(command) : context.newStreamId();
+  const { events } = await context.execute(instance(id), async ({ status }, metadata) => {
+    if (status) return [];
+    const source = await context.aggregates.read(templateNamed(command.template));
+    return startInstance(source, command, await environmentOf(context), metadata);
+  });
+  return events.length > 0 ? { id } : { id, existed: true };
 });
 
 @Declare(

@@ -1,8 +1,9 @@
-import { UnknownEntityException } from '../../domain/errors.js';
-import type { NothingChanged } from '../../domain/events.js';
 import type { Recorded } from '../../domain/aggregate.js';
+import { InvalidStateException, UnknownEntityException } from '../../domain/errors.js';
+import type { NothingChanged } from '../../domain/events.js';
 import {
   describeInstance,
+  hasEnded,
   instance,
   requireStarted,
   type Instance,
@@ -13,6 +14,7 @@ import { Declare } from '../../messages/message.js';
 import { integer, optional, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { answer, Query, type QueryContext } from '../query.js';
+import { fromCase } from './from-case.js';
 
 async function stateAt({ log }: QueryContext, id: string, at: number) {
   const aggregate = instance(id);
@@ -39,6 +41,33 @@ export class GetInstance extends Query<GetInstance, Instance> {
 answer(GetInstance, async ({ instance: id, at }, context) => {
   const loaded = await (at === undefined ? context.aggregates.read(instance(id)) : stateAt(context, id, at));
   return withCase(context, loaded, ({ state, process }) => describeInstance(state, process));
+});
+
+const DAY_MS = 24 * 60 * 60 * 1000;
+
+@Declare('GetInstanceResult', 'reader', 'Waits until an instance has finished or been aborted, and gives it.')
+export class GetInstanceResult extends Query<GetInstanceResult, Instance> {
+  @Is(uuid) instance!: string;
+  /** By default, a minute. Then it fails with INVALID_STATE. */
+  @Is(optional(integer(0, 7 * DAY_MS))) timeoutMs?: number;
+}
+
+answer(GetInstanceResult, async ({ instance: id, timeoutMs = 60_000 }, context) => {
+  const ended = await context.watch.until(instance(id).stream, timeoutMs, () =>
+    fromCase(context, id, ({ state, process }) =>
+      hasEnded(state) ? describeInstance(state, process) : undefined,
+    ),
+  );
+  if (ended) return ended;
+  const { state, graph } = await fromCase(context, id, (current) =>
+    describeInstance(current.state, current.process),
+  );
+  const open = graph.nodes.flatMap(({ name, state, work, error }) =>
+    work ? `"${name}" is ${state ?? ''}${error === undefined ? '' : ` (${error})`}` : [],
+  );
+  throw new InvalidStateException(
+    `The instance is still ${state} after ${timeoutMs} ms: ${open.slice(0, 3).join(', ')}.`,
+  );
 });
 
 @Declare('GetInstanceEvents', 'reader', "Gives an instance's events in order.")
