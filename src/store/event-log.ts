@@ -41,6 +41,7 @@ export function decode(stored: StoredEvent): RecordedEvent {
 @injectable()
 export class EventLog {
   private readonly appended = new Subject<void>();
+  private hasPresentFormat = false;
   /** Emits when the log may have grown, by this process or another. */
   readonly changes: Observable<unknown>;
 
@@ -54,6 +55,9 @@ export class EventLog {
     events: GraftworkEvent[],
     metadata: EventMetadata,
   ): Promise<StoredEvent[]> {
+    // Only now, so that a store which is merely read stays open to the release that wrote it.
+    if (!this.hasPresentFormat) await this.store.raiseFormat?.();
+    this.hasPresentFormat = true;
     const encoded = events.map(({ type, data }) => ({
       id: randomUUID(),
       type,

@@ -1,14 +1,15 @@
 import { DataSourceException, InvalidInputException } from '../domain/errors.js';
 
 /** The layout of a store as a whole. Each event type has a version of its own besides. */
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
+/** Every earlier format is a part of the present one, and is read as it is. */
 export function requireFormat(store: string, version: number | undefined): void {
-  if (version === FORMAT_VERSION) return;
+  if (version !== undefined && version >= 1 && version <= FORMAT_VERSION) return;
   throw new DataSourceException(
     version === undefined
       ? `${store} is not a Graftwork event store. It was left as it is.`
-      : `${store} has format version ${version}, and this Graftwork reads version ${FORMAT_VERSION}. Upgrade Graftwork.`,
+      : `${store} has format version ${version}, and this Graftwork reads up to version ${FORMAT_VERSION}. Upgrade Graftwork.`,
   );
 }
 

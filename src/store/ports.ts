@@ -75,6 +75,8 @@ export interface BlobStore {
 export interface Store {
   events: EventStore;
   blobs: BlobStore;
+  /** Marks a store of an earlier format as one of the present, which keeps earlier releases from opening it. */
+  raiseFormat?(): Promise<void>;
   /** True if its positions count its events, so that a lost event shows. */
   isDense?: boolean;
   /** What the store's own check finds wrong with its files, if it has one. */

@@ -4,6 +4,7 @@ import * as g from '../../src/index.js';
 import { FORMAT_VERSION } from '../../src/store/format.js';
 import { FakeClock } from '../../src/testing/index.js';
 import { cleanUp, openApp } from '../support/app.js';
+import { diagram } from '../support/bpmn.js';
 import { GOLDEN_LOG, goldenViews } from '../support/golden.js';
 import { between, choice, loop, outline, parallel, releasedTemplate, steps } from '../support/outlines.js';
 import {
@@ -108,6 +109,38 @@ await templates.release(s, template);
 await instances.migrate(s, template, { toVersion: 2 });
 await templates.draftVersion(s, template, outline([]));
 await templates.discardDraft(s, template);
+
+const payout = [
+  { step: 'Check', groups: ['clerks', '=team'], due: 'P1D', priority: 70, form: 'check', writes: ['iban'] },
+  { step: 'Sum', compute: { total: 'net * 1.19' } },
+  {
+    step: 'Pay',
+    worker: 'payout',
+    config: { bank: 'ACME' },
+    inputs: { to: '${iban}' },
+    outputs: { receipt: 'id' },
+  },
+  { step: 'File', assignee: '=starter' },
+];
+await templates.deploy(
+  s,
+  outline(payout, {
+    key: 'payout',
+    open: true,
+    initiator: 'starter',
+    data: [{ name: 'iban', type: 'string' }],
+  }),
+);
+const paying = { businessKey: 'paying', unique: true, data: { net: 100, team: 'north', note: 'urgent' } };
+const { id: paid } = await instances.start(s, 'payout', paying);
+await instances.assign(s, paid, 'Check', 'bob');
+await instances.completeStep(s, paid, 'Check', { iban: 'DE00' });
+await instances.setData(s, paid, { iban: 'DE11', note: null }, { reason: 'typo' });
+await instances.change(s, paid, [
+  { type: 'InsertSerial', from: 'Check', to: 'Sum', step: { step: 'Stamp', compute: { day: 'today()' } } },
+]);
+await workers.complete(s, (await workers.claim(s, 'payout'))[0], { id: 'R-1' });
+await templates.deploy(s, diagram('s A e'));
 
 const notes = { name: 'notes', columns: [{ name: 'text', type: 'string' }] };
 await (await app.logs.createLog(s, notes)).write(s, { text: 'noted' });

@@ -113,11 +113,11 @@ describe('The EventStoreDB adapter, on the stand-in', () => {
     const { url } = await newStandIn();
     await strangerOn(url).appendToStream(
       'graftwork:format',
-      jsonEvent({ type: 'FormatSet', data: { version: 2 } }),
+      jsonEvent({ type: 'FormatSet', data: { version: 99 } }),
     );
     const withPassword = url.replace('//', '//admin:secret@');
     for (const [where, code, message] of [
-      [withPassword, 'DATA_SOURCE', /format version 2/],
+      [withPassword, 'DATA_SOURCE', /format version 99/],
       [`${withPassword}&prefix=a.b`, 'INVALID_INPUT', /prefix/],
       [withPassword.replace('false', 'maybe'), 'INVALID_INPUT', /no valid EventStoreDB URL/],
     ])

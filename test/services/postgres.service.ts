@@ -83,9 +83,9 @@ describe('PostgreSQL', () => {
   it('refuses a newer format or a missing database, and never shows the password', async () => {
     const url = (await cluster.newUrl()).replace('graftwork@', 'graftwork:secret@');
     await opened(url);
-    await sql(url, 'UPDATE graftwork_format SET version = 2');
+    await sql(url, 'UPDATE graftwork_format SET version = 99');
     for (const [where, message] of [
-      [url, /format version 2/],
+      [url, /format version 99/],
       [`${url}x`, /does not exist/],
     ]) {
       expect((await failure(opened(where), 'DATA_SOURCE', message)).message).not.to.contain('secret');

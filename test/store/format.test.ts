@@ -1,7 +1,9 @@
+import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
 import { expect } from 'chai';
 import { EVENT_FORMATS, upgraded } from '../../src/domain/events.js';
 import { FORMAT_VERSION } from '../../src/store/format.js';
-import { openApp, withStore } from '../support/app.js';
+import { onCleanup, openApp, withStore } from '../support/app.js';
 import { expectGolden, GOLDEN_LOG, goldenCopy } from '../support/golden.js';
 import { wholeLog } from './contract.js';
 
@@ -16,6 +18,19 @@ describe('the stored format', () => {
       expect((await app.instances.get(s, id)).state).to.equal('finished');
     });
   }
+
+  it('of an earlier version is marked as the present one by the first append, and not by reading', async () => {
+    const { app, s, data } = await openApp({ data: goldenCopy(1), ...GOLDEN_LOG });
+    const format = () => {
+      const db = new Sqlite(join(data, 'events.db'), { readonly: true });
+      onCleanup(() => db.close());
+      return db.prepare('SELECT version FROM graftwork_format').pluck().get();
+    };
+    await app.instances.list(s);
+    expect(format()).to.equal(1);
+    await app.templates.deploy(s, { name: 'New', flow: [{ step: 'Pay', worker: 'payout' }] });
+    expect(format()).to.equal(FORMAT_VERSION);
+  });
 
   it('has every type of event in its golden log', async () => {
     const types = (await withStore(goldenCopy(FORMAT_VERSION), wholeLog)).map(({ type }) => type);

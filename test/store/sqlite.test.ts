@@ -32,9 +32,9 @@ describe('the SQLite store', () => {
   it("refuses a newer format, and someone else's database", async () => {
     const [newer, foreign] = [newFile(), newFile()];
     await (await openSqliteStore(newer)).close();
-    new Sqlite(newer).exec('UPDATE graftwork_format SET version = 2').close();
+    new Sqlite(newer).exec('UPDATE graftwork_format SET version = 99').close();
     new Sqlite(foreign).exec('CREATE TABLE recipes (name)').close();
-    await failure(openSqliteStore(newer), 'DATA_SOURCE', /format version 2/);
+    await failure(openSqliteStore(newer), 'DATA_SOURCE', /format version 99/);
     const before = readFileSync(foreign);
     await failure(openSqliteStore(foreign), 'DATA_SOURCE', /not a Graftwork event store/);
     expect(before.equals(readFileSync(foreign))).to.equal(true);

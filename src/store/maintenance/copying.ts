@@ -40,6 +40,7 @@ async function copy(source: Store, target: Store, { clock, skipDamaged }: CopySe
   const there = eventsOf(target);
   let next = (await there.next()).value;
   if (next && !(await target.blobs.find(UNFINISHED))) throw notEmpty();
+  await target.raiseFormat?.();
   await target.blobs.publish({ sha256: UNFINISHED, size: 0, upload: UNFINISHED }, 0);
   const [from, to] = [new Blobs(source, clock), new Blobs(target, clock)];
   const [named, skipped, continuity] = [new Set<string>(), new Set<string>(), new Continuity({})];

@@ -47,6 +47,9 @@ export async function openPostgresStore(url: string, options?: RemoteOptions): P
     events,
     blobs: new PostgresBlobStore(connection),
     isDense: true,
+    async raiseFormat() {
+      await connection.query('UPDATE graftwork_format SET version = $1 WHERE version < $1', FORMAT_VERSION);
+    },
     async close() {
       await events.commits.drained();
       await connection.close();

@@ -34,6 +34,11 @@ export function openSqliteStore(file: string, mode: 'FULL' | 'READ_ONLY' = 'FULL
       events,
       blobs: new SqliteBlobStore(db),
       isDense: true,
+      raiseFormat: () =>
+        guarded(file, () => {
+          if (db.number('SELECT version FROM graftwork_format') < FORMAT_VERSION)
+            db.run('UPDATE graftwork_format SET version = max(version, ?)', FORMAT_VERSION);
+        }),
       selfCheck: () =>
         guarded(file, () =>
           db
