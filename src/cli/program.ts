@@ -3,11 +3,12 @@ import { VERSION } from '../platform/version.js';
 import { addBpmn } from './bpmn.js';
 import { addGlobalOptions, type GlobalOptions } from './context.js';
 import { demo } from './demo.js';
+import { addInstances } from './instances.js';
 import { addMessages } from './messages.js';
 import { addOperations } from './operations.js';
-import { addProcesses } from './processes.js';
 import { addRepository } from './repository.js';
 import { addServe } from './serve.js';
+import { addTemplates } from './templates.js';
 import { addTokens } from './tokens.js';
 
 export const program: Command = addGlobalOptions(new Command('graftwork'))
@@ -39,4 +40,5 @@ program
       program.getOptionValueSource(option) === 'cli' ? program.opts<GlobalOptions>()[option] : undefined;
     return demo(outline, typed('data'), typed('store'));
   });
-for (const add of [addRepository, addProcesses, addBpmn, addMessages, addTokens, addOperations]) add(program);
+for (const add of [addRepository, addTemplates, addInstances, addBpmn, addMessages, addTokens, addOperations])
+  add(program);

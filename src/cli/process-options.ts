@@ -1,0 +1,35 @@
+import { Argument, type Command } from 'commander';
+import type { Change } from '../index.js';
+import { verbsOf, wholeNumber } from './context.js';
+import { readJsonArgument } from './files.js';
+
+export const JSON_ARGUMENT = 'JSON, or a file with it';
+
+export function paged(command: Command): Command {
+  return command
+    .option('--limit <n>', 'the size of the page', wholeNumber)
+    .option('--after <next>', 'where the last page ended');
+}
+
+export interface Paging {
+  limit?: number;
+  after?: string;
+}
+
+export const ID = new Argument('<id>');
+
+export function addChange(parent: Command, manager: 'templates' | 'instances'): void {
+  verbsOf(parent, ID)<{ reason?: string; dryRun?: boolean }>(
+    'change',
+    'apply a list of changes',
+    async ({ app, s, args, options }, id) => {
+      const changes = [await readJsonArgument(args[0] ?? '')].flat() as Change[];
+      return options.dryRun
+        ? app[manager].checkChange(s, id, changes)
+        : app[manager].change(s, id, changes, { reason: options.reason });
+    },
+  )
+    .argument('<changes>', JSON_ARGUMENT)
+    .option('--reason <text>', 'for the history')
+    .option('--dry-run', 'only check');
+}
