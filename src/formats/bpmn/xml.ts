@@ -11,7 +11,7 @@ export function notBpmn(complaint: string): InvalidInputException {
   return new InvalidInputException(message, { report: reportOf([problem('NOT_BPMN', message)]) });
 }
 
-function decode(bytes: Uint8Array): string {
+export function decode(bytes: Uint8Array): string {
   const start = new TextDecoder().decode(bytes.subarray(0, 200));
   const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)/.exec(start)?.[1] ?? 'utf-8';
   // A declaration that is readable as ASCII cannot be right about UTF-16.
@@ -51,9 +51,9 @@ export function trueId(id: string): string {
   return id.startsWith(DISGUISE) ? Buffer.from(id.slice(DISGUISE.length), 'hex').toString() : id;
 }
 
-const MARKUP =
+export const MARKUP =
   /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<\?[^]*?(?:\?>|$)|<!|<[^<>"']*(?:(?:"[^"<]*"|'[^'<]*')[^<>"']*)*>|[^<]+|</g;
-const ATTRIBUTE = /(\s)([^\s=]+)\s*=\s*("[^"]*"|'[^']*')/g;
+export const ATTRIBUTE = /(\s)([^\s=]+)\s*=\s*("[^"]*"|'[^']*')/g;
 const ID_ATTRIBUTES = new Set([
   'id',
   'sourceRef',
@@ -76,7 +76,7 @@ function withPlainAttributes(tag: string, element: string): string {
   return tag.replace(ATTRIBUTE, (_, space: string, name: string, quoted: string) => {
     const value = quoted.slice(1, -1);
     // The parser drops a condition of a vendor's type, and takes XML's "1" for false.
-    if (name.endsWith(':type') && element.endsWith('conditionExpression')) return '';
+    if (name.endsWith(':type') && /(conditionExpression|loopCondition)$/.test(element)) return '';
     if (FLAGS.test(name)) return `${space}${name}="${String(/^\s*(1|true)\s*$/i.test(value))}"`;
     const id = /^(attachedToRef|processRef)$/.test(name) ? withoutPrefix(value) : value;
     return `${space}${name}=${ID_ATTRIBUTES.has(name) ? `"${disguised(id)}"` : quoted}`;
@@ -87,13 +87,13 @@ function withPlainAttributes(tag: string, element: string): string {
 export function preparedXml(bytes: Uint8Array): string {
   if (bytes.length > MAX_BPMN_BYTES)
     throw new LimitExceededException(`The file has ${bytes.length} bytes; the limit is ${MAX_BPMN_BYTES}.`);
-  const text = decode(bytes);
+  const text = decode(bytes).replace(/\r\n?/g, '\n');
   if (!/^\s*</.test(text)) throw notBpmn(text.trim() === '' ? 'it is empty' : 'it is not XML');
   const open: string[] = [];
   const kept: string[] = [];
   for (const { 0: token, index } of text.matchAll(MARKUP)) {
     const fail = (complaint: string) =>
-      notBpmn(`line ${text.slice(0, index).split(/\r\n?|\n/).length} ${complaint}`);
+      notBpmn(`line ${text.slice(0, index).split('\n').length} ${complaint}`);
     if (token === '<!') throw fail('declares a DOCTYPE or entity, which is never resolved. Remove it');
     if (token === '<') throw fail('has a broken tag');
     const [, closes, name] = /^<(\/?)([^\s/>!?]+)/.exec(token) ?? [];
