@@ -1,0 +1,125 @@
+import type { Json } from '../../../domain/json.js';
+import type { StepOutline } from '../../../domain/process/outline.js';
+import { idOf, is, type Element, type Findings } from '../document.js';
+import { bodyOf, fromTemplate, variable } from '../formulas.js';
+import type { Markup, Tag } from '../markup.js';
+import { triggersOf } from '../support.js';
+import { Forms } from './forms.js';
+import { mappingsOf, recordOf, type Entries } from './mappings.js';
+import { assignmentOf } from './people.js';
+import { retriesOf } from './retries.js';
+import { Site } from './site.js';
+import { fieldsOf, implementationOf, namedById, type Implementation } from './workers.js';
+
+export type Work = Omit<StepOutline, 'step'>;
+
+/** Flowable and Activiti heed a skip expression only in an instance that asks for it. */
+const SKIPPING = '_FLOWABLE_SKIP_EXPRESSION_ENABLED == true or _ACTIVITI_SKIP_EXPRESSION_ENABLED == true';
+
+/** Why an element cannot run, though a drawing may have it. */
+function obstacleTo({ element, tag }: Site): string | undefined {
+  const [trigger] = triggersOf(element).map((each) => each.toLowerCase());
+  if (is(element, 'CallActivity'))
+    return 'it calls another process. Put that into a sub-process, or use a worker';
+  if (is(element, 'ReceiveTask')) return 'it waits for a message. Use a worker that ends when it has come';
+  if (is(element, 'IntermediateCatchEvent') && trigger) return `it waits for its ${trigger} trigger`;
+  if (is(element, 'IntermediateThrowEvent') && trigger)
+    return `it throws its ${trigger} without naming a worker for that`;
+  return is(element, 'SendTask') && tag.peek('messageRef')
+    ? 'it throws its message without naming a worker for that'
+    : undefined;
+}
+
+function automaticWork(site: Site, holders: Tag[], found: Implementation): Work {
+  const { worker, compute, config = [], result, connector } = found;
+  const { inputs, outputs, unmapped, dropsResult } = mappingsOf(site, connector);
+  const fields = worker === undefined ? [] : holders.flatMap(fieldsOf);
+  const evaluated = fields.flatMap(({ name, text, isComputed }): Entries => {
+    const expression = isComputed && site.evaluable(fromTemplate(text), `field "${name}" as an input`);
+    return expression ? [[name, expression]] : [];
+  });
+  const isReturned = result !== undefined && !dropsResult && !outputs.some(([name]) => name === result);
+  const written = recordOf(site, isReturned ? [[result, variable(result)], ...outputs] : outputs);
+  const mapped = {
+    inputs: recordOf(site, [...inputs, ...evaluated]),
+    outputs: written,
+    keepResult: (written && !dropsResult && !site.tag.one('zeebe:calledDecision')) || undefined,
+  };
+  if (worker === undefined) return { compute: Object.fromEntries(compute ?? []), ...mapped };
+  const settings = [...config, ...fields.map(({ name, text }): [string, Json] => [name, text])];
+  if (result !== undefined) settings.push(['resultVariable', result]);
+  if (unmapped.length > 0) settings.push(['unmapped', Object.fromEntries(unmapped)]);
+  return { worker, config: recordOf(site, settings), ...retriesOf(site, holders), ...mapped };
+}
+
+/** What the elements of one process do. It knows nothing of how they are connected. */
+export class Behaviour {
+  readonly forms: Forms;
+  initiator?: string;
+  private readonly known = new Map<Element, Work | undefined>();
+
+  constructor(
+    private readonly process: Element,
+    private readonly markup: Markup,
+    private readonly findings: Findings,
+  ) {
+    this.forms = new Forms(markup.tagOf(idOf(process)));
+  }
+
+  /** Of a task, an event or an empty sub-process. Undefined for a start or end that does nothing. */
+  workOf(element: Element): Work | undefined {
+    if (!this.known.has(element)) this.known.set(element, this.read(this.siteOf(element)));
+    return this.known.get(element);
+  }
+
+  skipConditionOf(element: Element): string | undefined {
+    const site = this.siteOf(element);
+    const text = site.tag.get('engine:skipExpression');
+    return text && site.evaluable(`\${(${SKIPPING}) and (${bodyOf(text)})}`, 'skip expression');
+  }
+
+  private siteOf(element: Element): Site {
+    return new Site(element, this.markup, this.findings);
+  }
+
+  private read(site: Site): Work | undefined {
+    const { element, tag } = site;
+    const isService = is(element, 'ServiceTask', 'SendTask', 'ScriptTask', 'BusinessRuleTask');
+    const isSent = is(element, 'ThrowEvent') && triggersOf(element).includes('Message');
+    const holders = isSent ? [tag, ...tag.all('messageEventDefinition')] : [tag];
+    const found = isService || isSent ? implementationOf(site, holders) : undefined;
+    if (found) return automaticWork(site, holders, found);
+    const obstacle = obstacleTo(site);
+    if (obstacle) {
+      this.findings.add('error', 'UNSUPPORTED', element, `cannot be run: ${obstacle}.`);
+      return {};
+    }
+    if (isService)
+      return automaticWork(site, holders, { worker: namedById(site, 'does not say what carries it out') });
+    if (is(element, 'Task')) return this.personalWork(site);
+    if (is(element, 'StartEvent')) this.readStart(site);
+    const work = automaticWork(site, holders, {});
+    return is(element, 'StartEvent', 'EndEvent') && !work.outputs ? undefined : work;
+  }
+
+  private personalWork(site: Site): Work {
+    const { inputs, outputs, dropsResult } = mappingsOf(site);
+    const fields = this.forms.read(site);
+    return {
+      ...assignmentOf(site),
+      writes:
+        fields.length === 0 || dropsResult ? undefined : fields.map((name) => ({ name, optional: true })),
+      inputs: recordOf(site, inputs),
+      outputs: recordOf(site, outputs),
+      keepResult: (outputs.length > 0 && !dropsResult) || undefined,
+    };
+  }
+
+  private readStart(site: Site): void {
+    if (!this.process.flowElements?.includes(site.element)) return;
+    this.forms.read(site);
+    // A second name stays unread, and so is reported.
+    this.initiator ??= site.tag.peek('engine:initiator');
+    if (site.tag.peek('engine:initiator') === this.initiator) site.tag.get('engine:initiator');
+  }
+}
