@@ -4,6 +4,12 @@ import { problem, type ReportEntry, type Severity } from '../../domain/report.js
 import { NAMESPACE, normalised } from './conventions.js';
 import { notBpmn, preparedXml, trueId } from './xml.js';
 
+export interface Condition {
+  body?: string;
+  language?: string;
+  $attrs?: { language?: string };
+}
+
 /** The part of a bpmn-moddle element that the import reads. */
 export interface Element {
   $type: string;
@@ -26,7 +32,8 @@ export interface Element {
   targetRef?: Element;
   outgoing?: Element[];
   default?: Element;
-  conditionExpression?: { body?: string };
+  conditionExpression?: Condition;
+  loopCondition?: Condition;
   eventDefinitions?: Element[];
   eventDefinitionRef?: Element[];
   /** The catching end of a link. */
@@ -83,6 +90,12 @@ export function nameOf(element: Element): string {
   return typeof exact === 'string' && normalised(exact) === label
     ? exact
     : label.slice(0, 1000).replace(/\p{Surrogate}$/u, '');
+}
+
+export function keyOf(element: Element): string {
+  const { key, element: exportedAs } = detailsOf(element) ?? {};
+  // A modeller that pastes a copy gives it a new ID, but the old details.
+  return typeof key === 'string' && exportedAs === idOf(element) ? key : idOf(element) || kindOf(element);
 }
 
 /** Gathers a report whose entries each begin with the element that they are about. */

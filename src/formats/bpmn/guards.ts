@@ -1,3 +1,4 @@
+import { anyOf, bodyOf, eitherOr, negated, unless } from './formulas.js';
 import type { Option, Way } from './net.js';
 
 export function firstOrder({ options }: Way): number {
@@ -16,10 +17,6 @@ export function hasDefault({ options }: Way): boolean {
   return options.some(({ isDefault }) => isDefault);
 }
 
-function operand(condition: string): string {
-  return `(${condition.replace(/^\s*=/, '')})`;
-}
-
 /**
  * The condition under which a split takes one of `options` rather than one of `rivals`. The first condition that
  * holds wins, so an earlier rival has to be ruled out.
@@ -27,12 +24,10 @@ function operand(condition: string): string {
 function conditionFor(options: Option[], rivals: Option[]): string | undefined {
   const terms = options.flatMap(({ condition, order }) => {
     if (condition === undefined) return [];
-    const ruledOut = rivals.flatMap((rival) =>
-      rival.condition !== undefined && rival.order < order ? `not${operand(rival.condition)}` : [],
-    );
-    return ruledOut.length === 0 ? condition : [operand(condition), ...ruledOut].join(' and ');
+    const ruledOut = rivals.flatMap((rival) => (rival.order < order ? (rival.condition ?? []) : []));
+    return unless(condition, ruledOut);
   });
-  return terms.length > 1 ? terms.map(operand).join(' or ') : terms[0];
+  return anyOf(terms);
 }
 
 /** The condition of one way in a choice whose ways are tried in order, and the default last. */
@@ -45,8 +40,22 @@ export function branchCondition(way: Way, ways: Way[]): string | undefined {
   );
 }
 
+/** True for the usual pairs, such as `ok` and `!ok`, of which one always holds. */
+function areOpposites(...pair: [string, string]): boolean {
+  const [a = '', b = ''] = pair.map((each) => bodyOf(each).trim());
+  const isDenial = (one: string, other: string) =>
+    (/^[\w.]+$/.test(one) && [`!${one}`, `not ${one}`, `not(${one})`].includes(other)) ||
+    (/^[\w.]+\s*==?\s*([\w.]+|"[^"]*"|'[^']*')$/.test(one) && one.replace(/==?/, '!=') === other);
+  return isDenial(a, b) || isDenial(b, a);
+}
+
 export function repeatCondition(back: Way, exits: Option[]): string | undefined {
-  if (!hasDefault(back)) return conditionFor(back.options, exits);
-  const leaving = conditionFor(exits, back.options);
-  return leaving === undefined ? undefined : `not${operand(leaving)}`;
+  if (hasDefault(back)) {
+    const leaving = conditionFor(exits, back.options);
+    return leaving === undefined ? undefined : negated(leaving);
+  }
+  const [repeating, leaving] = [conditionFor(back.options, exits), conditionFor(exits, [])];
+  if (!repeating || !leaving || !exits.every(({ isStrict }) => isStrict)) return repeating;
+  const plain = conditionFor(back.options, []) ?? repeating;
+  return areOpposites(plain, leaving) ? plain : eitherOr(repeating, leaving);
 }

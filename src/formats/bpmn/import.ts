@@ -5,13 +5,25 @@ import { allBlocks, type Process } from '../../domain/process/model.js';
 import type { BlockOutline, Outline, SyncOutline } from '../../domain/process/outline.js';
 import type { FileFacts } from '../../domain/process/succession.js';
 import type { ReportEntry } from '../../domain/report.js';
-import { feel } from '../expressions/feel.js';
 import { mapBlocks } from '../outline-tree.js';
+import { drawnConditions, executedConditions } from './conditions.js';
+import { KEYLESS } from './conventions.js';
 import { isSound } from './diagnosis.js';
 import { detailsOf, Findings, idOf, is, nameOf, readDefinitions, type Element } from './document.js';
+import type { Reading } from './elements.js';
+import { Behaviour } from './execution/behaviour.js';
+import { reportUnread } from './execution/unread.js';
+import { Markup } from './markup.js';
 import type { Net } from './net.js';
-import { NetBuilder, type Reading } from './net-builder.js';
-import { chooseProcess, executablesIn, noteMessageFlows, titleOf, type Candidate } from './pools.js';
+import { NetBuilder } from './net-builder.js';
+import {
+  chooseProcess,
+  elementsOf,
+  executablesIn,
+  noteMessageFlows,
+  titleOf,
+  type Candidate,
+} from './pools.js';
 import { Reduction } from './reduction.js';
 import { Untangling } from './untangling.js';
 
@@ -34,7 +46,8 @@ class Recovery implements Reading {
 
   constructor(
     readonly findings: Findings,
-    readonly isUsable: Reading['isUsable'],
+    readonly conditions: Reading['conditions'],
+    readonly behaviour: Reading['behaviour'],
     private readonly formerKeys: string[],
   ) {}
 
@@ -68,6 +81,12 @@ class Recovery implements Reading {
     let flow;
     while (isTractable && !flow && net.junctions.size <= 2 * MOST_TANGLED_GATEWAYS && untangling.step())
       flow = new Reduction(net, this).run();
+    if (flow && this.behaviour && untangling.copiedAfter.size > 0) {
+      const why =
+        'is reached in ways that form no block, and an element that runs is never copied. Let each split have its own merge, or draw what the ways share once for each.';
+      for (const { element } of untangling.copiedAfter) findings.add('error', 'UNSTRUCTURED', element, why);
+      return undefined;
+    }
     if (flow && untangling.budget >= 0) {
       for (const key of untangling.copiedKeys) this.copiedKeys.add(key);
       for (const { element } of untangling.copiedAfter) {
@@ -150,41 +169,46 @@ export interface ReadOptions {
 
 function recover(
   { process, pool }: Candidate,
+  markup: Markup,
   findings: Findings,
   previous: Process | undefined,
-  { execute }: ReadOptions,
+  { execute = false }: ReadOptions,
 ): Imported {
-  const [details, facts] = [detailsOf(process), factsOf(process)];
-  const data = facts.isPlain ? previous?.data : details?.data;
-  const declared = [data ?? []].flat().flatMap((element) => (isRecord(element) ? String(element.name) : []));
-  const isUsable = (expression: string) => {
-    try {
-      const variables = feel.variables(expression, declared);
-      // Tools write constants as placeholders, so only our own exports are taken at their word for those.
-      return (
-        variables.every((name) => declared.includes(name)) && (variables.length > 0 || details !== undefined)
-      );
-    } catch {
-      return false;
-    }
-  };
-  const recovery = new Recovery(
-    findings,
-    isUsable,
-    allBlocks(previous?.flow ?? []).flatMap(({ key }) => key ?? []),
-  );
+  const [details, given] = [detailsOf(process), factsOf(process)];
+  // An executable file says all there is to say, so nothing is carried over into it.
+  const facts = { ...given, isPlain: given.isPlain && !execute };
+  const { data, open, initiator } = ((facts.isPlain ? previous : details) ?? {
+    open: execute,
+  }) as Partial<Outline>;
+  const declared = [data ?? []].flat().flatMap((element) => (isRecord(element) ? element.name : []));
+  const written = elementsOf(process).flatMap(({ conditionExpression }) => conditionExpression ?? []);
+  const conditions =
+    open && !details
+      ? executedConditions(markup, written)
+      : drawnConditions(declared, { isExport: !!details, isOpen: open });
+  const behaviour = execute ? new Behaviour(process, markup, findings) : undefined;
+  const formerKeys = allBlocks(previous?.flow ?? []).flatMap(({ key }) => key ?? []);
+  const recovery = new Recovery(findings, conditions, behaviour, formerKeys);
   const flow = recovery.flowOf(process);
   const sync = findings.failed ? [] : recovery.syncEdges(process);
-  const description = process.documentation?.[0]?.text?.trim().slice(0, 20_000) || undefined;
+  reportUnread(process, markup, findings, execute);
+  const fields = behaviour?.forms.elements.filter(({ name }) => !declared.includes(name)) ?? [];
   const outline = {
     name: titleOf({ process, pool }),
-    description,
-    open: execute || undefined,
-    data: data as Outline['data'],
+    description: process.documentation?.[0]?.text?.trim().slice(0, 20_000) || undefined,
+    open: open || undefined,
+    initiator: behaviour?.initiator ?? initiator,
+    data: fields.length > 0 ? [data ?? [], fields].flat() : data,
     flow: withDistinctKeys(flow),
     sync,
   };
   return { outline, facts, entries: findings.entries };
+}
+
+function keyFor(candidate: Candidate): string {
+  const [id, key] = [idOf(candidate.process), detailsOf(candidate.process)?.key];
+  if (id !== '' && id !== KEYLESS) return id;
+  return typeof key === 'string' ? key : titleOf(candidate);
 }
 
 /** Recovers the blocks of one process in a BPMN file, or throws with a report of all that stands against it. */
@@ -196,7 +220,7 @@ export async function readBpmn(
 ): Promise<Imported> {
   const findings = new Findings();
   const chosen = chooseProcess(await readDefinitions(bytes, findings), wanted, findings);
-  const imported = chosen && recover(chosen, findings, previous, options);
+  const imported = chosen && recover(chosen, new Markup(bytes), findings, previous, options);
   refuseOn(findings.entries, InvalidInputException, 'Cannot import the file:');
   return present(imported, 'the process');
 }
@@ -207,11 +231,12 @@ export async function readExecutables(
 ): Promise<{ processes: Imported[]; entries: ReportEntry[] }> {
   const whole = new Findings();
   const definitions = await readDefinitions(bytes, whole);
+  const markup = new Markup(bytes);
   const processes = executablesIn(definitions, whole).map((candidate) => {
     const findings = new Findings();
     noteMessageFlows(definitions, candidate, findings);
-    const imported = recover(candidate, findings, undefined, { execute: true });
-    return { ...imported, outline: { ...imported.outline, key: idOf(candidate.process) || undefined } };
+    const imported = recover(candidate, markup, findings, undefined, { execute: true });
+    return { ...imported, outline: { ...imported.outline, key: keyFor(candidate) } };
   });
   const all = [...whole.entries, ...processes.flatMap(({ entries }) => entries)];
   refuseOn(all, InvalidInputException, 'Cannot deploy the file:');

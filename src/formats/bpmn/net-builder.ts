@@ -1,31 +1,10 @@
 import { groupBy } from '../../domain/collections.js';
 import { present } from '../../domain/errors.js';
-import type { BlockOutline, StepOutline } from '../../domain/process/outline.js';
-import { detailsOf, idOf, is, kindOf, mention, nameOf, type Element } from './document.js';
+import { detailsOf, idOf, is, keyOf, mention, nameOf, type Element } from './document.js';
+import { blocksOf, groupOf, type Reading } from './elements.js';
 import { Net, type Junction, type Link } from './net.js';
-import { optionsOf, splitKind, type SplitContext } from './splits.js';
-import { obstacleIn, triggersOf } from './support.js';
-
-/** Which block an element stands for, and at which of its ends. Sync edges are tied to these. */
-export type Anchors = Map<Element, { block: BlockOutline; side: 'first' | 'last' }>;
-
-export interface Reading extends SplitContext {
-  anchors: Anchors;
-  /** The innermost lane of each element. */
-  lanes: Map<Element, string>;
-  /** The flow of a sub-process. */
-  flowOf: (container: Element, group?: string) => BlockOutline[];
-}
-
-function keyOf(element: Element): string {
-  const { key, element: exportedAs } = detailsOf(element) ?? {};
-  // A modeller that pastes a copy gives it a new ID, but the old details.
-  return typeof key === 'string' && exportedAs === idOf(element) ? key : idOf(element) || kindOf(element);
-}
-
-function isLink(element: Element): boolean {
-  return triggersOf(element).includes('Link');
-}
+import { guardOf, inOrder, optionsOf, splitKind } from './splits.js';
+import { isLink, obstacleIn, triggersOf } from './support.js';
 
 /** Turns one process or sub-process into a net, in which every element is a merge, its own work, and a split. */
 export class NetBuilder {
@@ -61,7 +40,7 @@ export class NetBuilder {
       element,
       key,
       name: nameOf(element) || idOf(element),
-      group: this.groupOf(element),
+      group: groupOf(element, this.reading, this.group),
     });
   }
 
@@ -69,8 +48,9 @@ export class NetBuilder {
     return present(node && this.entries.get(node), 'a node');
   }
 
-  private groupOf(element: Element): string | undefined {
-    return this.reading.lanes.get(element) ?? (detailsOf(element)?.group as string | undefined) ?? this.group;
+  /** An end event that does something is a step like any other, with a merge before it. */
+  private isBareEnd(node: Element): boolean {
+    return is(node, 'EndEvent') && !this.reading.behaviour?.workOf(node);
   }
 
   private soundFlows(): Element[] {
@@ -94,16 +74,16 @@ export class NetBuilder {
     const { net, reading } = this;
     const obstacle = obstacleIn(node, !is(this.container, 'Process'));
     if (obstacle) reading.findings.add('error', 'UNSUPPORTED', node, `cannot be kept: ${obstacle}.`);
-    const flow = this.workOf(node);
-    if (is(node, 'EndEvent')) return void net.junctions.delete(this.entryOf(node));
-    // The order of an element's own list, where a tool writes one, is the order in which conditions are tried.
-    const rank = new Map(node.outgoing?.map((flow, index) => [flow, index]));
-    const flows = unordered.toSorted((a, b) => (rank.get(a) ?? rank.size) - (rank.get(b) ?? rank.size));
+    const flow = blocksOf(node, reading, this.group);
+    if (this.isBareEnd(node)) return void net.junctions.delete(this.entryOf(node));
+    const flows = inOrder(node, unordered, reading);
     const kind = flows.length > 0 ? splitKind(node, flows, reading) : 'parallel';
     const exit = this.junction(node, kind, is(node, 'Gateway') ? keyOf(node) : `${keyOf(node)}.split`);
     if (!is(node, 'Gateway')) exit.name = `After ${exit.name}`.slice(0, 1000);
     if (flows.length === 1 && is(node, 'Gateway') && detailsOf(node)?.single === true)
       this.singles.set(node.id, exit);
+    const branches = guardOf(node, flows, reading);
+    if (branches) flow.push({ choice: exit.name, key: exit.key, branches });
     net.connect(this.entryOf(node), exit, { flow });
     const options =
       kind === 'exclusive'
@@ -117,7 +97,11 @@ export class NetBuilder {
 
   /** An end event is no merge: it ends each path that arrives, parallel ones too. */
   private lead(from: Junction, target: Element | undefined, facts: Partial<Link>): void {
-    if (!target || !is(target, 'EndEvent')) return void this.net.connect(from, this.entryOf(target), facts);
+    if (!target || !this.isBareEnd(target)) return void this.net.connect(from, this.entryOf(target), facts);
+    this.end(from, target, facts);
+  }
+
+  private end(from: Junction, target: Element, facts: Partial<Link>): void {
     const stopsAll = triggersOf(target).some((trigger) => trigger === 'Terminate' || trigger === 'Error');
     this.reachedEnds.add(target);
     this.net.connect(from, this.net.sink, { ...facts, terminates: stopsAll ? [target] : [] });
@@ -125,6 +109,7 @@ export class NetBuilder {
 
   private addEnd(node: Element, exit: Junction): void {
     const { findings } = this.reading;
+    if (is(node, 'EndEvent')) return this.end(exit, node, { via: idOf(node) });
     if (isLink(node) && is(node, 'ThrowEvent')) {
       const linkName = (event: Element) => event.eventDefinitions?.[0]?.name || nameOf(event);
       const catching = this.nodes.filter((other) => isLink(other) && is(other, 'CatchEvent'));
@@ -139,64 +124,6 @@ export class NetBuilder {
     if (!obstacleIn(node, false))
       findings.add('warning', 'IMPLICIT_END', node, 'has no flow out of it, so its path ends there.');
     this.net.connect(exit, this.net.sink, { via: idOf(node) });
-  }
-
-  private workOf(node: Element): BlockOutline[] {
-    const { findings, flowOf } = this.reading;
-    if (is(node, 'StartEvent', 'EndEvent')) {
-      const [trigger] = triggersOf(node).filter((each) => each !== 'Terminate');
-      const meaning = is(node, 'StartEvent')
-        ? 'is not watched: instances start through the API'
-        : 'is not thrown: the path just ends';
-      if (trigger)
-        findings.add(
-          'warning',
-          'EVENT_IGNORED',
-          node,
-          `has a ${trigger.toLowerCase()} definition, which ${meaning}.`,
-        );
-      return [];
-    }
-    if (is(node, 'Gateway', 'BoundaryEvent') || isLink(node)) return [];
-    const hasContent = node.flowElements?.some((inner) => is(inner, 'FlowNode'));
-    const work = hasContent ? flowOf(node, this.groupOf(node)) : [this.stepFor(node)];
-    if (!hasContent && !is(node, 'Task'))
-      findings.add('warning', 'BECOMES_STEP', node, 'becomes a step, which is completed through the API.');
-    const { loopCharacteristics: marker } = node;
-    if (!marker || !is(marker, 'StandardLoopCharacteristics')) return work;
-    findings.add(
-      'warning',
-      'MANUAL_DECISION',
-      node,
-      'has a loop marker: a person decides whether it is repeated.',
-    );
-    const parts = marker.testBefore ? { body: [], redo: work } : { body: work };
-    return [
-      {
-        loop: `Repeat ${nameOf(node) || idOf(node)}?`,
-        key: `${keyOf(node)}.loop`,
-        group: this.groupOf(node),
-        ...parts,
-      },
-    ];
-  }
-
-  private stepFor(node: Element): StepOutline {
-    const { reads, writes, activity, revision, config, map } = (detailsOf(node) ??
-      {}) as Partial<StepOutline>;
-    const block = {
-      step: nameOf(node) || idOf(node) || kindOf(node),
-      key: keyOf(node),
-      group: this.groupOf(node),
-      reads,
-      writes,
-      activity,
-      revision,
-      config,
-      map,
-    };
-    this.reading.anchors.set(node, { block, side: 'first' });
-    return block;
   }
 
   /** Start events are alternatives. Where there is none, all that has no flow into it starts together. */
@@ -240,7 +167,7 @@ export class NetBuilder {
     const ending = net.reach(net.sink, 'backward');
     for (const node of nodes) {
       const entry = this.entryOf(node);
-      if (this.reachedEnds.has(node)) continue;
+      if (this.reachedEnds.has(node) && this.isBareEnd(node)) continue;
       if (!reached.has(entry))
         reading.findings.add(
           'error',

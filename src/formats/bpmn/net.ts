@@ -9,6 +9,8 @@ export interface Option {
   /** Set only if the whole split can decide by its conditions. */
   condition?: string;
   isDefault?: boolean;
+  /** Its split fails if no condition holds, also where it ends a loop. */
+  isStrict?: boolean;
 }
 
 export interface Way {

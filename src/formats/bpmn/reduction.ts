@@ -3,7 +3,7 @@ import type { BlockOutline } from '../../domain/process/outline.js';
 import { mention } from './document.js';
 import { branchCondition, firstOrder, hasDefault, labelOf, repeatCondition } from './guards.js';
 import { only, type Junction, type Link, type Net, type Way } from './net.js';
-import type { Reading } from './net-builder.js';
+import type { Reading } from './elements.js';
 
 function least(texts: string[]): string {
   return texts.reduce((a, b) => (b < a ? b : a));

@@ -1,24 +1,54 @@
+import type { ChoiceOutline } from '../../domain/process/outline.js';
+import { isJakartaEl } from '../expressions/language.js';
+import { textOf, type Conditions } from './conditions.js';
 import { normalised } from './conventions.js';
 import { detailsOf, idOf, is, mention, nameOf, type Element, type Findings } from './document.js';
 import type { Option } from './net.js';
 
 export interface SplitContext {
   findings: Findings;
-  /** True if a condition can be evaluated on the process's data. */
-  isUsable: (expression: string) => boolean;
+  conditions: Conditions;
 }
 
 function conditionOn(flow: Element): string {
-  return flow.conditionExpression?.body?.trim() ?? '';
+  return textOf(flow.conditionExpression);
+}
+
+function isTrivial(flow: Element): boolean {
+  return /^(=?\s*(true)?|[$#]\{\s*true\s*\})$/.test(conditionOn(flow));
+}
+
+/** The flows out of an element, in the order in which their conditions are tried. */
+export function inOrder(element: Element, flows: Element[], { conditions }: SplitContext): Element[] {
+  if (conditions.areInFileOrder) return flows;
+  const rank = new Map(element.outgoing?.map((flow, index) => [flow, index]));
+  return flows.toSorted((a, b) => (rank.get(a) ?? rank.size) - (rank.get(b) ?? rank.size));
+}
+
+/** An engine stops at an only flow whose condition does not hold, and so does a choice with that one branch. */
+export function guardOf(
+  element: Element,
+  [flow, another]: Element[],
+  { conditions }: SplitContext,
+): ChoiceOutline['branches'] | undefined {
+  if (!flow || another || !conditions.areExecuted || flow === element.default || isTrivial(flow))
+    return undefined;
+  const isHeeded = is(element, 'ExclusiveGateway') || !(conditions.isZeebe || is(element, 'ParallelGateway'));
+  if (!isHeeded || conditions.flawIn(flow.conditionExpression)) return undefined;
+  return labelsFor([flow]).map((label) => ({ label, condition: conditionOn(flow), flow: [] }));
 }
 
 /** How the flows out of an element are taken. It reports a mix that would be inclusive. */
 export function splitKind(
   element: Element,
   flows: Element[],
-  { findings }: SplitContext,
+  context: SplitContext,
 ): 'exclusive' | 'parallel' {
-  const conditional = flows.filter((flow) => flow.conditionExpression && flow !== element.default);
+  const { findings, conditions } = context;
+  const conditional = flows.filter(
+    (flow) =>
+      (conditions.areExecuted ? conditionOn(flow) : flow.conditionExpression) && flow !== element.default,
+  );
   const hasDefault = element.default !== undefined && flows.includes(element.default);
   if (
     is(element, 'ExclusiveGateway', 'EventBasedGateway', 'InclusiveGateway', 'ComplexGateway') &&
@@ -27,7 +57,7 @@ export function splitKind(
     return 'exclusive';
   if (flows.length === 1 || is(element, 'ParallelGateway')) {
     for (const flow of conditional.filter(
-      (each) => !/^=?\s*(true)?$/.test(conditionOn(each)) && !detailsOf(element)?.single,
+      (each) => !isTrivial(each) && !detailsOf(element)?.single && !guardOf(element, flows, context),
     )) {
       findings.add(
         'warning',
@@ -65,16 +95,48 @@ function labelsFor(flows: Element[]): string[] {
   });
 }
 
-/** The options of an exclusive split. It decides by itself only if every flow but the default has a usable condition. */
-export function optionsOf(
+/** Why a person has to decide among flows of which some have a condition, if one has to. */
+function flawAmong(flows: Element[], { conditions }: SplitContext): string | undefined {
+  const { areExecuted, flawIn } = conditions;
+  const judged = areExecuted
+    ? flows.filter(({ conditionExpression: given }) => textOf(given) || given?.language)
+    : flows;
+  const languages = new Set(judged.map((flow) => isJakartaEl(conditionOn(flow))));
+  const mixed = areExecuted && languages.size > 1 ? 'its conditions mix FEEL and EL' : undefined;
+  return judged.map((flow) => flawIn(flow.conditionExpression)).find(Boolean) ?? mixed;
+}
+
+/** For the engines, a flow without a condition is true at its place in the order. Gives the flow that is the default. */
+function defaultAmong(
   element: Element,
   flows: Element[],
-  { findings, isUsable }: SplitContext,
-): Option[] {
-  const conditions = flows.filter((flow) => flow !== element.default).map(conditionOn);
-  const isAutomatic =
-    conditions.length > 0 && conditions.every((condition) => condition !== '' && isUsable(condition));
-  const labels = labelsFor(flows);
+  { findings, conditions }: SplitContext,
+): Element | undefined {
+  const given = flows.find((flow) => flow === element.default);
+  if (given && !isTrivial(given) && conditions.areExecuted)
+    findings.add(
+      'warning',
+      'CONDITION_IGNORED',
+      given,
+      `is the default, so its condition \`${conditionOn(given)}\` is not asked.`,
+    );
+  const [bare, another] = flows.filter((flow) => flow !== given && !conditionOn(flow));
+  if (!bare) return given;
+  const isDefault = !given && !another && (conditions.isZeebe || bare === flows.at(-1));
+  const meaning = isDefault
+    ? 'so it is taken as the default.'
+    : 'so it always holds: no flow after it in the file is ever taken, nor a default. Make it the default, or give it a condition.';
+  findings.add('warning', 'NO_CONDITION', bare, `has no condition, ${meaning}`);
+  return isDefault ? bare : given;
+}
+
+/** The options of an exclusive split. It decides by itself only if all its conditions can be evaluated. */
+export function optionsOf(element: Element, flows: Element[], context: SplitContext): Option[] {
+  const { findings, conditions } = context;
+  const rivals = flows.filter((flow) => flow !== element.default);
+  // A guard has asked an only flow's condition already.
+  const hasConditions = rivals.some(conditionOn) && !(conditions.areExecuted && flows.length === 1);
+  const why = hasConditions ? flawAmong(rivals, context) : 'it has no conditions';
   if (is(element, 'EventBasedGateway')) {
     findings.add(
       'warning',
@@ -82,25 +144,19 @@ export function optionsOf(
       element,
       'becomes a choice: whoever sees the first event decides it through the API.',
     );
-  } else if (!isAutomatic && flows.length > 1 && (conditions.some(Boolean) || !detailsOf(element))) {
-    const why = conditions.some(Boolean)
-      ? "its conditions are not all FEEL over the process's declared data"
-      : 'it has no conditions';
-    findings.add(
-      conditions.some(Boolean) ? 'warning' : 'info',
-      'MANUAL_DECISION',
-      element,
-      `is decided by a person, since ${why}.`,
-    );
+  } else if (why && flows.length > 1 && (hasConditions || !detailsOf(element))) {
+    const severity = hasConditions || conditions.areExecuted ? 'warning' : 'info';
+    findings.add(severity, 'MANUAL_DECISION', element, `is decided by a person, since ${why}.`);
   }
-  return flows.map((flow, order) => {
-    const isDefault = flow === element.default;
-    return {
-      id: idOf(flow),
-      order,
-      label: labels[order] ?? mention(flow),
-      isDefault,
-      condition: isAutomatic && !isDefault ? conditionOn(flow) : undefined,
-    };
-  });
+  const fallback = why ? element.default : defaultAmong(element, flows, context);
+  const always = rivals.map(conditionOn).some(isJakartaEl) ? '${true}' : 'true';
+  const labels = labelsFor(flows);
+  return flows.map((flow, order) => ({
+    id: idOf(flow),
+    order,
+    label: labels[order] ?? mention(flow),
+    isDefault: flow === fallback,
+    isStrict: conditions.areExecuted && flow !== fallback,
+    condition: why || flow === fallback ? undefined : conditionOn(flow) || always,
+  }));
 }

@@ -7,6 +7,10 @@ export function triggersOf({ eventDefinitions = [], eventDefinitionRef = [] }: E
   );
 }
 
+export function isLink(element: Element): boolean {
+  return triggersOf(element).includes('Link');
+}
+
 /** Why an element cannot be kept, with a way round it. */
 export function obstacleIn(element: Element, isNested: boolean): string | undefined {
   const triggers = triggersOf(element);

@@ -1,0 +1,115 @@
+import type { BlockOutline, StepOutline } from '../../domain/process/outline.js';
+import { termsOf } from '../../domain/process/step-terms.js';
+import { textOf } from './conditions.js';
+import { detailsOf, idOf, is, keyOf, kindOf, nameOf, type Element } from './document.js';
+import type { Behaviour, Work } from './execution/behaviour.js';
+import type { SplitContext } from './splits.js';
+import { isLink, triggersOf } from './support.js';
+
+/** Which block an element stands for, and at which of its ends. Sync edges are tied to these. */
+export type Anchors = Map<Element, { block: BlockOutline; side: 'first' | 'last' }>;
+
+export interface Reading extends SplitContext {
+  anchors: Anchors;
+  /** Absent in a plain import. */
+  behaviour?: Behaviour;
+  /** The innermost lane of each element. */
+  lanes: Map<Element, string>;
+  /** The flow of a sub-process. */
+  flowOf: (container: Element, group?: string) => BlockOutline[];
+}
+
+/** `outer` is the group of the sub-process that it lies in. */
+export function groupOf(element: Element, { lanes }: Reading, outer?: string): string | undefined {
+  return lanes.get(element) ?? (detailsOf(element)?.group as string | undefined) ?? outer;
+}
+
+function titleOf(node: Element): string {
+  return nameOf(node) || idOf(node) || kindOf(node);
+}
+
+function exportedWork(node: Element): Work {
+  const details = (detailsOf(node) ?? {}) as Work;
+  const { reads, writes, activity, revision, config, map } = details;
+  return { reads, writes, activity, revision, config, map, ...termsOf(details) };
+}
+
+function stepFor(node: Element, reading: Reading, outer?: string): StepOutline {
+  const exported = exportedWork(node);
+  const isDecided = exported.activity ?? exported.worker ?? exported.compute;
+  const read = Object.entries((isDecided ? undefined : reading.behaviour?.workOf(node)) ?? {});
+  const work: Work = { ...exported, ...Object.fromEntries(read.filter(([, value]) => value !== undefined)) };
+  const isAutomatic = work.worker ?? work.compute;
+  const isAssigned = work.assignee ?? work.users ?? work.groups;
+  const own = isAutomatic ? undefined : (detailsOf(node)?.group as string | undefined);
+  const group = (isAutomatic ?? isAssigned) ? own : groupOf(node, reading, outer);
+  const block = { step: titleOf(node), key: keyOf(node), group, ...work };
+  reading.anchors.set(node, { block, side: 'first' });
+  return block;
+}
+
+function startOrEnd(node: Element, reading: Reading): BlockOutline[] {
+  const work = reading.behaviour?.workOf(node);
+  const [trigger] = triggersOf(node).filter((each) => each !== 'Terminate');
+  const meaning = is(node, 'StartEvent')
+    ? 'is not watched: instances start through the API'
+    : 'is not thrown: the path just ends';
+  if (trigger && !work?.worker)
+    reading.findings.add(
+      'warning',
+      'EVENT_IGNORED',
+      node,
+      `has a ${trigger.toLowerCase()} definition, which ${meaning}.`,
+    );
+  return work ? [stepFor(node, reading)] : [];
+}
+
+function looped(node: Element, work: BlockOutline[], reading: Reading, outer?: string): BlockOutline[] {
+  const { loopCharacteristics: marker } = node;
+  if (!marker || !is(marker, 'StandardLoopCharacteristics')) return work;
+  const { areExecuted, flawIn } = reading.conditions;
+  const text = areExecuted ? textOf(marker.loopCondition) : '';
+  const flaw = text && flawIn(marker.loopCondition);
+  const repeatIf = flaw ? undefined : text || undefined;
+  if (!repeatIf)
+    reading.findings.add(
+      'warning',
+      'MANUAL_DECISION',
+      node,
+      `has a loop marker: a person decides whether it is repeated${flaw ? `, since ${flaw}` : ''}.`,
+    );
+  const parts = marker.testBefore ? { body: [], redo: work } : { body: work };
+  return [
+    {
+      loop: `Repeat ${titleOf(node).slice(0, 990)}?`,
+      key: `${keyOf(node)}.loop`,
+      group: groupOf(node, reading, outer),
+      repeatIf,
+      ...parts,
+    },
+  ];
+}
+
+function skippable(node: Element, flow: BlockOutline[], { behaviour }: Reading): BlockOutline[] {
+  const condition = behaviour?.skipConditionOf(node);
+  if (!condition) return flow;
+  const branches = [
+    { label: 'skip', condition, flow: [] },
+    { label: 'do', default: true, flow },
+  ];
+  return [{ choice: `Skip ${titleOf(node).slice(0, 990)}?`, key: `${keyOf(node)}.skip`, branches }];
+}
+
+/** The blocks that an element stands for between its merge and its split. */
+export function blocksOf(node: Element, reading: Reading, outer?: string): BlockOutline[] {
+  const { findings, behaviour, flowOf } = reading;
+  if (is(node, 'StartEvent', 'EndEvent')) return startOrEnd(node, reading);
+  if (behaviour && is(node, 'EventBasedGateway'))
+    findings.add('error', 'UNSUPPORTED', node, 'cannot be run: it waits for the first of several events.');
+  if (is(node, 'Gateway', 'BoundaryEvent') || isLink(node)) return [];
+  const hasContent = node.flowElements?.some((inner) => is(inner, 'FlowNode'));
+  const work = hasContent ? flowOf(node, groupOf(node, reading, outer)) : [stepFor(node, reading, outer)];
+  if (!hasContent && !behaviour && !is(node, 'Task'))
+    findings.add('warning', 'BECOMES_STEP', node, 'becomes a step, which is completed through the API.');
+  return looped(node, skippable(node, work, reading), reading, outer);
+}

@@ -1,0 +1,95 @@
+import { idOf, is, type Element, type Findings } from '../document.js';
+import type { Markup, Part, Tag } from '../markup.js';
+import { elementsOf } from '../pools.js';
+
+const words = (text: string) => new Set(text.trim().split(/\s+/));
+
+/** Attributes that the recovery of the structure reads, or that it reports or refuses itself. */
+const STRUCTURAL_ATTRIBUTES = words(`
+  id name sourceRef targetRef default isExecutable attachedToRef cancelActivity triggeredByEvent isForCompensation
+  startQuantity completionQuantity testBefore eventGatewayType calledElement messageRef language`);
+
+/** Elements that it reads. What is on them and in them is looked at in turn. */
+const STRUCTURAL_ELEMENTS = words(`
+  extensionElements incoming outgoing conditionExpression standardLoopCharacteristics loopCondition laneSet childLaneSet
+  lane flowNodeRef messageEventDefinition terminateEventDefinition dataObject dataInputAssociation dataOutputAssociation
+  sourceRef targetRef`);
+
+/** Elements that it reads, reports or refuses as a whole. */
+const SETTLED_ELEMENTS =
+  /^(graftwork:details|eventDefinitionRef|multiInstanceLoopCharacteristics|(?!message|terminate)\w+EventDefinition)$/;
+
+/** These change nothing that an instance does: they are for readers, modellers, or another engine's housekeeping. */
+const HARMLESS = words(`
+  documentation textAnnotation association group category auditing monitoring categoryValueRef rendering property
+  dataObjectReference dataStoreReference dataState ioSpecification dataInput dataOutput inputSet outputSet supports
+  gatewayDirection isImmediate isClosed processType isInterrupting parallelMultiple itemSubjectRef isCollection
+  partitionElement partitionElementRef definitionalCollaborationRef datePattern readable bindingType versionTag
+  engine:async engine:asyncBefore engine:asyncAfter engine:asyncLeave engine:asyncLeaveExclusive engine:exclusive
+  engine:jobPriority engine:historyTimeToLive engine:historyLevel engine:versionTag engine:isStartableInTasklist
+  engine:properties engine:modelerTemplate engine:modelerTemplateVersion engine:formRefBinding engine:formRefVersion
+  engine:formFieldValidation engine:localization engine:diagramRelationId engine:isEagerExecutionFetching
+  zeebe:properties zeebe:versionTag zeebe:userTaskForm zeebe:modelerTemplate zeebe:modelerTemplateVersion
+  zeebe:modelerTemplateIcon`);
+
+/** Attributes that only spell out what holds anyway. */
+const DEFAULTS =
+  /^(implementation=(##.*|web ?service|unspecified|other)|(instantiate|required|engine:\w+)=false)$/i;
+
+function isHarmless({ name }: Part): boolean {
+  return HARMLESS.has(name) || name.startsWith('drawing:');
+}
+
+function isEmpty({ attributes, children, text }: Tag): boolean {
+  return attributes.length + children.length === 0 && text.trim() === '';
+}
+
+/** A listener by its event and code, a parameter by its name. */
+function described(tag: Tag): string {
+  const traits = ['event', 'eventType', 'name', 'class', 'delegateExpression', 'expression', 'type'];
+  const own = traits.flatMap((trait) => tag.peek(trait) ?? []).join(' ');
+  const inner = own ? [] : [...new Set(tag.children.map(described))];
+  const detail = (own || inner.join(', ')).slice(0, 200);
+  return detail ? `${tag.written} (${detail})` : tag.written;
+}
+
+function unreadIn(tag: Tag, isOwn: (child: Tag) => boolean, holder = ''): string[] {
+  const attributes = tag.attributes.filter(
+    (part) =>
+      !(part.isRead || isHarmless(part) || part.text.trim() === '') &&
+      !(STRUCTURAL_ATTRIBUTES.has(part.name) && !tag.name.includes(':')) &&
+      !DEFAULTS.test(`${part.name}=${part.text.trim()}`),
+  );
+  return [
+    ...attributes.map(({ written }) => (holder ? `${written} of ${holder}` : written)),
+    ...tag.children.flatMap((child) => {
+      if (!isOwn(child) || isHarmless(child) || SETTLED_ELEMENTS.test(child.name)) return [];
+      if (child.isRead || STRUCTURAL_ELEMENTS.has(child.name)) return unreadIn(child, isOwn, child.written);
+      return isEmpty(child) && !child.name.startsWith('other:') ? [] : described(child);
+    }),
+  ];
+}
+
+/** Warns, for each element of a process, of all on it that nobody has read and that is not known to be harmless. */
+export function reportUnread(
+  process: Element,
+  markup: Markup,
+  findings: Findings,
+  isExecuted: boolean,
+): void {
+  const elements = [process, ...elementsOf(process).filter((each) => is(each, 'FlowNode', 'SequenceFlow'))];
+  const tags = new Set(elements.map((element) => markup.tagOf(idOf(element))));
+  const isOwn = (child: Tag) =>
+    !tags.has(child) && (child.name !== 'sequenceFlow' || child.peek('id') !== undefined);
+  const refused = new Set(
+    findings.entries.flatMap(({ code, subjects }) => (code === 'UNSUPPORTED' ? subjects[0] : [])),
+  );
+  const consequence = isExecuted
+    ? 'which Graftwork does not carry out'
+    : 'which a plain import leaves unread. To run what the file says, deploy it, or import it with `execute`';
+  for (const element of elements.filter((each) => !refused.has(idOf(each)))) {
+    const names = [...new Set(unreadIn(markup.tagOf(idOf(element)), isOwn))];
+    if (names.length > 0)
+      findings.add('warning', 'NOT_READ', element, `has ${names.join(', ')}, ${consequence}.`);
+  }
+}
