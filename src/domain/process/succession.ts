@@ -6,7 +6,7 @@ import { capitalised, mention, structureOf } from './structure.js';
 
 /** What a file says for itself, beyond its outline. */
 export interface FileFacts {
-  /** True if it has none of Graftwork's own details. */
+  /** True if it is read as a drawing, and has none of Graftwork's own details. */
   isPlain: boolean;
   hasLanes: boolean;
   /** The labels that its flows bear. Any other was made up. */
@@ -57,7 +57,9 @@ function successorOf(
   if (block.type === 'loop' && former.type === 'loop')
     return { ...block, group, repeatIf: block.repeatIf ?? former.repeatIf };
   if (block.type !== 'step' || former.type !== 'step') return block;
-  return { ...former, name: block.name, key: block.key, group };
+  // A lane says less than a step's own terms do.
+  const isSpokenFor = former.worker ?? former.compute ?? former.assignee ?? former.users ?? former.groups;
+  return { ...former, name: block.name, key: block.key, group: isSpokenFor ? former.group : group };
 }
 
 /** A file's process, whose nodes have the IDs of `previous`, with what only that one could know. */
@@ -77,12 +79,13 @@ export function succeeding(previous: Process, process: Process, file: FileFacts)
   return next;
 }
 
-/** The sync edges and conditions that nodes of both versions have lost. */
+/** The sync edges, conditions and activities that nodes of both versions have lost. */
 export function lossesFrom(previous: Process, process: Process): ReportEntry[] {
   const [before, after] = [structureOf(previous), structureOf(process)];
   const loss = (message: string, ...subjects: number[]) => warning('NOT_KEPT', message, subjects);
   const isAutomatic = (block?: Block) =>
     (block?.type === 'choice' || block?.type === 'loop') && conditionsOf(block).length > 0;
+  const activityOf = (block?: Block) => (block?.type === 'step' ? block.activity : undefined);
   return [
     ...previous.sync.flatMap(({ from, to }) => {
       const [source, target] = [after.find(from), after.find(to)];
@@ -98,5 +101,11 @@ export function lossesFrom(previous: Process, process: Process): ReportEntry[] {
         ? loss(`${capitalised(mention(node))} had conditions, and is now decided by a person.`, node.id)
         : [],
     ),
+    ...after.nodes.flatMap((node) => {
+      const lost = activityOf(node.block) ? undefined : activityOf(before.find(node.id)?.block);
+      return lost
+        ? loss(`${capitalised(mention(node))} no longer has the activity "${lost.name}".`, node.id)
+        : [];
+    }),
   ];
 }

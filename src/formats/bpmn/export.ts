@@ -2,15 +2,19 @@ import { groupBy } from '../../domain/collections.js';
 import type { Graph, GraphEdge, GraphNode } from '../../domain/process/graph.js';
 import { impliedKey, isImpliedKey } from '../../domain/process/implied-keys.js';
 import type { DataEdge, DataElement } from '../../domain/process/model.js';
+import { ASSIGNMENT_TERMS, termsOf } from '../../domain/process/step-terms.js';
 import { reportOf, warning, type CheckReport, type ReportEntry } from '../../domain/report.js';
-import { NAMESPACE, normalised } from './conventions.js';
+import { KEYLESS, NAMESPACE, normalised } from './conventions.js';
 import { Layout, type Box } from './layout.js';
 import { tag } from './tags.js';
 
 /** A template or an instance. */
 export interface Exportable {
   name: string;
+  key?: string;
   description?: string;
+  open?: boolean;
+  initiator?: string;
   elements: DataElement[];
   graph: Graph;
 }
@@ -56,17 +60,28 @@ function naming(name = ''): { shown?: string; exact?: string } {
   return { shown: normalised(name) || undefined, exact: normalised(name) === name ? undefined : name };
 }
 
-/** A node's key serves as its ID where every tool can read it, and it cannot meet an ID that we make up. */
-export function elementId({ id, key }: GraphNode): string {
-  const isUsable =
+/** A key serves as an ID where every tool can read it, and it cannot meet an ID that we make up. */
+function canBeId(key: string | undefined): key is string {
+  return (
     key !== undefined &&
     /^[a-z_][\w.-]*$/i.test(key) &&
     !isImpliedKey(key) &&
-    !/^(Graftwork_|_hex_)/.test(key);
-  return isUsable ? key : impliedKey(id);
+    !/^(Graftwork_|_hex_)/.test(key)
+  );
 }
 
-function workDetails({ reads, writes, activity }: GraphNode) {
+export function elementId({ id, key }: GraphNode): string {
+  return canBeId(key) ? key : impliedKey(id);
+}
+
+function kindOf(node: GraphNode): string {
+  if (node.worker !== undefined) return 'serviceTask';
+  if (node.compute) return 'scriptTask';
+  return ASSIGNMENT_TERMS.some((term) => node[term] !== undefined) ? 'userTask' : TAGS[node.type];
+}
+
+function workDetails(node: GraphNode) {
+  const { reads, writes, activity, config } = node;
   const uses = (edges?: DataEdge[]) =>
     edges?.map(({ element, optional }) => (optional ? { name: element, optional } : element));
   const mapped = [...(reads ?? []), ...(writes ?? [])].flatMap(({ element, parameter }) =>
@@ -78,7 +93,7 @@ function workDetails({ reads, writes, activity }: GraphNode) {
     config: activity.config,
     map: Object.fromEntries(mapped),
   };
-  return { reads: uses(reads), writes: uses(writes), ...bound };
+  return { reads: uses(reads), writes: uses(writes), config, ...termsOf(node), ...bound };
 }
 
 class Writer {
@@ -165,7 +180,7 @@ class Writer {
     };
     const references = (name: string, edges: GraphEdge[]) =>
       edges.flatMap((edge) => tag(name, {}, this.edgeIds.get(edge)));
-    return tag(`bpmn:${TAGS[type]}`, { id, name: shown, default: fallback && this.edgeIds.get(fallback) }, [
+    return tag(`bpmn:${kindOf(node)}`, { id, name: shown, default: fallback && this.edgeIds.get(fallback) }, [
       ...details(facts),
       ...references('bpmn:incoming', ins),
       ...references('bpmn:outgoing', outs),
@@ -191,6 +206,7 @@ class Writer {
 
 function warningsFor({ elements, graph }: Exportable): ReportEntry[] {
   const bound = graph.nodes.filter(({ activity }) => activity).map(({ id }) => id);
+  const termed = graph.nodes.filter((node) => Object.keys(termsOf(node)).length > 0).map(({ id }) => id);
   const sync = graph.edges.filter(({ type }) => type === 'sync').flatMap(({ from, to }) => [from, to]);
   const warnings: [string, (string | number)[], string][] = [
     [
@@ -204,6 +220,11 @@ function warningsFor({ elements, graph }: Exportable): ReportEntry[] {
       'Data elements, reads and writes are in an extension, which other engines ignore.',
     ],
     ['BINDINGS', bound, 'The activities of steps are in an extension, which other engines ignore.'],
+    [
+      'STEP_TERMS',
+      termed,
+      'The workers, people and mappings of steps are in an extension, which other engines ignore.',
+    ],
   ];
   return warnings.flatMap(([code, subjects, message]) =>
     subjects.length > 0 ? warning(code, message, subjects) : [],
@@ -212,18 +233,18 @@ function warningsFor({ elements, graph }: Exportable): ReportEntry[] {
 
 /** BPMN 2.0 with a diagram. It needs nothing of Node, so the console draws with it too. */
 export function writeBpmn(subject: Exportable): BpmnExport {
-  const { name, description, elements, graph } = subject;
+  const { name, key, description, open, initiator, elements, graph } = subject;
+  const id = canBeId(key) && !graph.nodes.some((node) => node.key === key) ? key : KEYLESS;
   const [writer, { shown, exact }] = [new Writer(graph), naming(name)];
-  const process = tag('bpmn:process', { id: 'Graftwork_process', name: shown, isExecutable: true }, [
+  const process = tag('bpmn:process', { id, name: shown, isExecutable: true }, [
     ...(description ? tag('bpmn:documentation', {}, description) : []),
-    ...details({ name: exact, data: elements }, true),
+    ...details(
+      { name: exact, key: key === id ? undefined : key, open: open || undefined, initiator, data: elements },
+      true,
+    ),
     ...writer.elements(),
   ]);
-  const plane = tag(
-    'bpmndi:BPMNPlane',
-    { id: 'Graftwork_plane', bpmnElement: 'Graftwork_process' },
-    writer.diagram(),
-  );
+  const plane = tag('bpmndi:BPMNPlane', { id: 'Graftwork_plane', bpmnElement: id }, writer.diagram());
   const root = {
     ...NAMESPACES,
     id: 'Graftwork_definitions',
