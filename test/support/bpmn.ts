@@ -1,6 +1,7 @@
 import { TemplateBench } from './bench.js';
 import { Oracle } from './oracle.js';
-import { readBpmn } from '../../src/formats/bpmn/import.js';
+import { plain } from '../../src/domain/json.js';
+import { readBpmn, readExecutables } from '../../src/formats/bpmn/import.js';
 
 const KINDS = [
   [/^s\d?$/, 'startEvent'],
@@ -97,4 +98,38 @@ export function sequencesOfDiagram(
     (tokens) => tokens.length === 0,
     most,
   );
+}
+
+/** A graph with its nodes numbered in order, since a new template has IDs of its own. */
+export function comparable({ nodes, edges }) {
+  const rank = (node) => nodes.findIndex((each) => each.id === node);
+  return {
+    nodes: nodes.map((node) => ({ ...node, id: rank(node.id), partner: rank(node.partner) })),
+    edges: edges.map((edge) => ({ ...edge, from: rank(edge.from), to: rank(edge.to) })),
+  };
+}
+
+export const CAMUNDA_7 = 'http://camunda.org/schema/1.0/bpmn';
+export const CAMUNDA_8 = 'http://camunda.org/schema/zeebe/1.0';
+export const FLOWABLE = 'http://flowable.org/bpmn';
+export const ACTIVITI = 'http://activiti.org/bpmn';
+
+/** An executable file in which the prefix `v` stands for a vendor's namespace. */
+export const model = (vendor, paths, custom) =>
+  Buffer.from(
+    diagram(paths, custom)
+      .replace('<definitions ', `<definitions xmlns:v="${vendor}" `)
+      .replace('<process ', '<process isExecutable="true" '),
+  );
+
+export const node = (kind, id, attributes = '', extensions = '', content = '') =>
+  `<${kind} id="${id}" ${attributes}><extensionElements>${extensions}</extensionElements>${content}</${kind}>`;
+
+export const when = (condition, attributes = '') =>
+  `<conditionExpression ${attributes}><![CDATA[${condition}]]></conditionExpression>`;
+
+/** A template on the bench from a file's first executable process, with the outline and the report's entries. */
+export async function executed(bytes) {
+  const [{ outline, facts, entries }] = (await readExecutables(bytes)).processes;
+  return Object.assign(new TemplateBench(outline, facts), { outline: plain(outline), entries });
 }

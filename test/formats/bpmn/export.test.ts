@@ -1,13 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { validateXML } from 'xmllint-wasm';
 import { newestOf } from '../../../src/domain/process/template.js';
 import { writeBpmn } from '../../../src/formats/bpmn/export.js';
 import { Layout } from '../../../src/formats/bpmn/layout.js';
 import { mapBlocks } from '../../../src/formats/outline-tree.js';
 import { openApp } from '../../support/app.js';
 import { TemplateBench, unlessRefused } from '../../support/bench.js';
-import { diagram, imported } from '../../support/bpmn.js';
+import { comparable, diagram, imported } from '../../support/bpmn.js';
+import { schemaErrors } from '../../support/bpmn-schema.js';
 import { forAll, forAllAsync, tally } from '../../support/dice.js';
 import { codesOf, failure } from '../../support/failure.js';
 import {
@@ -27,15 +26,6 @@ import { activity, component, id, operation, release } from '../../support/repos
 const xmlOf = (template) =>
   writeBpmn({ ...newestOf(template.state), elements: newestOf(template.state).data, graph: template.graph })
     .xml;
-
-/** A graph with its nodes numbered in order, since a new template has IDs of its own. */
-function comparable({ nodes, edges }) {
-  const rank = (node) => nodes.findIndex((each) => each.id === node);
-  return {
-    nodes: nodes.map((node) => ({ ...node, id: rank(node.id), partner: rank(node.partner) })),
-    edges: edges.map((edge) => ({ ...edge, from: rank(edge.from), to: rank(edge.to) })),
-  };
-}
 
 function randomTemplate(dice) {
   const source = randomOutline(dice, 9, true);
@@ -146,14 +136,7 @@ describe('exporting BPMN', () => {
     const { xml, report } = await app.templates.exportBpmn(s, template.id);
     expect(codesOf(report)).to.deep.equal(['SYNC_EDGES', 'DATA', 'BINDINGS']);
 
-    const [schema, ...preload] = ['BPMN20', 'Semantic', 'BPMNDI', 'DC', 'DI'].map((name) => ({
-      fileName: `${name}.xsd`,
-      contents: readFileSync(`node_modules/bpmn-moddle/resources/bpmn/xsd/${name}.xsd`, 'utf8'),
-    }));
-    expect(
-      (await validateXML({ xml: [{ fileName: 'export.xml', contents: xml }], schema: [schema], preload }))
-        .errors,
-    ).to.deep.equal([]);
+    expect(await schemaErrors(xml)).to.deep.equal([]);
     const again = await app.templates.importBpmn(s, Buffer.from(xml), { template: template.id });
     expect(again.template).to.deep.equal({ ...template, version: 2, state: 'draft' });
   });
