@@ -85,4 +85,5 @@ export type { DataElement, Values } from './domain/process/model.js';
 export type { BlockOutline, Outline, StepOutline } from './domain/process/outline.js';
 export type { NodeReference } from './domain/process/references.js';
 export type { NodeState } from './domain/process/run.js';
+export type { StepTerms } from './domain/process/step-terms.js';
 export type { Template } from './domain/process/template.js';

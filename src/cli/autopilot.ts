@@ -21,8 +21,8 @@ const SAMPLES: Record<ValueType, Json> = {
 };
 
 /** Made-up values of the right types. */
-export function samplesFor(elements: Pick<DataElement, 'name' | 'type'>[]): Values {
-  return Object.fromEntries(elements.map(({ name, type }) => [name, SAMPLES[type]]));
+export function samplesFor(elements: Pick<DataElement, 'name' | 'type' | 'oneOf'>[]): Values {
+  return Object.fromEntries(elements.map(({ name, type, oneOf }) => [name, oneOf?.[0] ?? SAMPLES[type]]));
 }
 
 export function nextOpenNode({ graph }: Instance): GraphNode | undefined {
@@ -38,7 +38,8 @@ export async function advance(app: Graftwork, session: Session, instance: Instan
   if (!node) throw new InvalidStateException('The instance has no open work.');
   if (node.type === 'step') {
     const outputs = (node.writes ?? []).map(({ element, parameter }) => ({
-      type: instance.elements.find(({ name }) => name === element)?.type ?? 'json',
+      type: 'json' as const,
+      ...instance.elements.find(({ name }) => name === element),
       name: element,
       ...parameter,
     }));

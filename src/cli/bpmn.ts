@@ -5,6 +5,7 @@ import { dataFlowProblems } from '../domain/process/data-flow.js';
 import { buildProcess } from '../domain/process/design.js';
 import { graphOf } from '../domain/process/graph.js';
 import { FIRST_TEMPLATE_ID } from '../domain/process/model.js';
+import type { Outline } from '../domain/process/outline.js';
 import { remark, reportOf, type ReportEntry } from '../domain/report.js';
 import { repository } from '../domain/repository/repository.js';
 import { readBpmn } from '../formats/bpmn/import.js';
@@ -16,6 +17,7 @@ import { readShape } from '../messages/shape.js';
 import { acts, wholeNumber, type GlobalOptions } from './context.js';
 import { draw } from './draw.js';
 import { readInput, writeOutput } from './files.js';
+import { instanceNamed } from './instance-names.js';
 import { reportText, show } from './output.js';
 import { print } from './terminal.js';
 
@@ -24,16 +26,18 @@ const PROCESS = [
   'the ID or name of a process or pool, if the file holds several',
 ] as const;
 
+const EXECUTE = ['--execute', 'read workers, people and conditions, as deploy does'] as const;
+
 /** All the checks of an import and a release that need no repository. */
-async function check(file: string, wanted?: string) {
+async function check(file: string, wanted?: string, execute?: boolean) {
   const bytes = await readInput(file);
   try {
     const read = /\.json$/i.test(file)
       ? { outline: parseJson(bytes, file), entries: [] }
-      : await readBpmn(bytes, wanted);
-    const { name, data, flow: bound, sync } = readShape(OutlineInput, read.outline, file);
+      : await readBpmn(bytes, wanted, undefined, { execute });
+    const outline: Outline = readShape(OutlineInput, read.outline, file);
     const entries: ReportEntry[] = [...read.entries];
-    const flow = mapBlocks(bound, (block) => {
+    const flow = mapBlocks(outline.flow, (block) => {
       if (!('step' in block) || block.activity === undefined) return block;
       const { activity, revision, config, map, ...unbound } = block;
       entries.push(
@@ -42,7 +46,7 @@ async function check(file: string, wanted?: string) {
       return unbound;
     });
     const builder = new Builder({ repository: repository.initialState(), expressions }, FIRST_TEMPLATE_ID);
-    const process = buildProcess({ outline: { name, data, flow, sync } }, builder);
+    const process = buildProcess({ outline: { ...outline, flow } }, builder);
     // An activity's parameters may read and write more than the file says.
     const severity = entries.some(({ code }) => code === 'NOT_CHECKED') ? 'warning' : 'error';
     return {
@@ -59,16 +63,17 @@ async function check(file: string, wanted?: string) {
 }
 
 export function addBpmn(program: Command): void {
-  acts<{ process?: string; template?: string; replaceDraft?: boolean }>(
+  acts<{ process?: string; template?: string; replaceDraft?: boolean; execute?: boolean }>(
     program
       .command('import')
       .description('make a draft from a BPMN file')
       .argument('<file>')
       .option(...PROCESS)
       .option('--template <id>', 'make it the next version of this template')
+      .option(...EXECUTE)
       .option('--replace-draft', 'overwrite a draft'),
-    async ({ app, s, args: [file = ''], options: { process, template, replaceDraft } }) =>
-      app.templates.importBpmn(s, await readInput(file), { process, template, replaceDraft }),
+    async ({ app, s, args: [file = ''], options: { process, template, replaceDraft, execute } }) =>
+      app.templates.importBpmn(s, await readInput(file), { process, template, replaceDraft, execute }),
     'anywhere',
   );
 
@@ -76,19 +81,19 @@ export function addBpmn(program: Command): void {
     program
       .command('export')
       .description('write a template or an instance as BPMN')
-      .argument('<id>')
+      .argument('<id>', "a template's ID or key, or an instance's ID or business key")
       .argument('[version]', "by default, the template's newest", wholeNumber)
       .option('--out <file>', 'instead of standard output'),
     async ({ app, s, args: [id = '', version], options: { out, json } }) => {
       const exported = await app.templates
         .exportBpmn(s, id, version === undefined ? undefined : Number(version))
-        .catch((error: unknown) => {
+        .catch(async (error: unknown) => {
           if (!(error instanceof UnknownEntityException) || version !== undefined) throw error;
-          return app.instances
-            .exportBpmn(s, id)
-            .catch(() =>
-              Promise.reject(new UnknownEntityException(`There is no template or instance ${id}.`)),
-            );
+          const instance = await instanceNamed(app, s, id).catch((cause: unknown) => {
+            if (!(cause instanceof UnknownEntityException)) throw cause;
+            throw new UnknownEntityException(`There is no template or instance ${id}.`);
+          });
+          return app.instances.exportBpmn(s, instance);
         });
       if (json && out === undefined) return exported;
       if (exported.report.entries.length > 0) print(reportText(exported.report), process.stderr);
@@ -100,10 +105,11 @@ export function addBpmn(program: Command): void {
     .command('check')
     .description('check a BPMN file or a .json outline, without any data folder')
     .argument('<file>')
-    .option(...PROCESS);
+    .option(...PROCESS)
+    .option(...EXECUTE);
   checking.action(async (file: string) => {
-    const options = checking.optsWithGlobals<GlobalOptions & { process?: string }>();
-    const { graph, report } = await check(file, options.process);
+    const options = checking.optsWithGlobals<GlobalOptions & { process?: string; execute?: boolean }>();
+    const { graph, report } = await check(file, options.process, options.execute);
     if (graph && !options.json) print(`${draw(graph)}\n`);
     await show(report, options.json);
   });

@@ -108,15 +108,19 @@ export function acts<Options = object>(
 }
 
 /** Adds verbs whose first argument names what they act on. Their `args` are the others. */
-export function verbsOf(parent: Command, subject: Argument) {
+export function verbsOf(
+  parent: Command,
+  subject: Argument,
+  identify?: (app: Graftwork, s: Session, text: string) => Promise<string>,
+) {
   return <Options>(
     verb: string,
     description: string,
     work: (invocation: Invocation<Options>, subject: string) => Promise<unknown>,
   ) => {
     const command = parent.command(verb).description(description).addArgument(subject);
-    acts<Options>(command, (invocation) =>
-      work({ ...invocation, args: invocation.args.slice(1) }, invocation.args[0] ?? ''),
+    acts<Options>(command, async ({ args: [text = '', ...args], ...rest }) =>
+      work({ ...rest, args }, (await identify?.(rest.app, rest.s, text)) ?? text),
     );
     return command;
   };

@@ -8,8 +8,18 @@ const TITLES: Partial<Record<GraphNode['type'], string>> = {
   loopEnd: 'loop',
 };
 
-function line({ type, name, id, state = 'NOT_ACTIVATED' }: GraphNode): string {
-  return `${[TITLES[type], visible(name)].filter(Boolean).join(' ')} [${id}]${state === 'NOT_ACTIVATED' ? '' : `  ${state}`}`;
+/** Who does a step: as evaluated while it is open, else as written. */
+function doerOf(node: GraphNode): string | undefined {
+  const { worker, assignee, users = [], groups = [] } = node.work ?? node;
+  const people = [assignee ?? [users, groups].flat()].flat().join(', ');
+  if (node.compute) return 'computed';
+  return worker === undefined ? people && `for ${people}` : `worker ${worker}`;
+}
+
+function line(node: GraphNode): string {
+  const { type, name, id, state = 'NOT_ACTIVATED', error } = node;
+  const title = `${[TITLES[type], name].filter(Boolean).join(' ')} [${id}]`;
+  return visible([title, state !== 'NOT_ACTIVATED' && state, doerOf(node), error].filter(Boolean).join('  '));
 }
 
 function indented(lines: string[]): string[] {

@@ -1,55 +1,98 @@
 import { type Command } from 'commander';
 import type { InstanceSummary, NodeReference, Values } from '../index.js';
-import { acts, verbsOf, wholeNumber } from './context.js';
+import type { ListInstances } from '../queries/process/lists.js';
+import { acts, wholeNumber } from './context.js';
 import { readJsonArgument } from './files.js';
-import { addChange, ID, JSON_ARGUMENT, paged, type Paging } from './process-options.js';
+import { addChange, instanceVerbs, JSON_ARGUMENT, paged, type Paging } from './process-options.js';
 
 function nodeIn(text = ''): NodeReference {
   return /^\d+$/.test(text) ? Number(text) : text;
 }
 
+const OFFER = ['--offer <token>', "the work item's; a stale one is refused"] as const;
+
+interface Offered {
+  offer?: string;
+}
+
 export function addInstances(program: Command): void {
   const instance = program.command('instance').description('start, work on and change instances');
-  const on = verbsOf(instance, ID);
+  const on = instanceVerbs(instance);
   const valuesIn = async ([source = '{}']: string[]) => (await readJsonArgument(source)) as Values;
-  acts<{ businessKey?: string }>(
+  acts<{ businessKey?: string; unique?: boolean }>(
     instance
       .command('start')
       .description('start one')
-      .argument('<template>')
+      .argument('<template>', 'its ID or key')
       .argument('[inputs]', JSON_ARGUMENT)
-      .option('--business-key <key>'),
-    async ({ app, s, args: [template = '', ...rest], options: { businessKey } }) =>
-      app.instances.start(s, template, { businessKey, data: await valuesIn(rest) }),
+      .option('--business-key <key>')
+      .option('--unique', 'only one instance of the template for this business key'),
+    async ({ app, s, args: [template = '', ...rest], options: { businessKey, unique } }) =>
+      app.instances.start(s, template, { businessKey, unique, data: await valuesIn(rest) }),
   );
-  acts<Paging & Partial<InstanceSummary>>(
+  acts<Paging & Partial<InstanceSummary> & { where?: string; text?: string }>(
     paged(instance.command('list').description('list them'))
       .option('--template <id>')
       .option('--state <state>')
-      .option('--business-key <key>'),
-    ({ app, s, options: { limit, after, template, state, businessKey } }) =>
-      app.instances.list(s, { limit, after, template, state, businessKey }),
+      .option('--business-key <key>')
+      .option('--where <values>', `what their data must hold: ${JSON_ARGUMENT}`)
+      .option('--failed', 'only those in which something has failed')
+      .option('--text <text>', 'part of the business key or name'),
+    async ({ app, s, options: { limit, after, template, state, businessKey, failed, text, where } }) =>
+      app.instances.list(s, {
+        ...{ limit, after, template, state, businessKey, failed, text },
+        where: (await readJsonArgument(where ?? '{}')) as ListInstances['where'],
+      }),
   );
-  acts<Paging & { group?: string }>(
-    paged(instance.command('worklist').description('list the open work')).option('--group <group>'),
-    ({ app, s, options: { limit, after, group } }) => app.instances.worklist(s, { limit, after, group }),
+  acts<Paging & { group?: string; assignee?: string }>(
+    paged(instance.command('worklist').description('list the open work'))
+      .option('--group <group>')
+      .option('--assignee <agent>'),
+    ({ app, s, options: { limit, after, group, assignee } }) =>
+      app.instances.worklist(s, { limit, after, group, assignee }),
   );
   on<{ at?: number }>('show', 'show its graph and data', ({ app, s, options: { at } }, id) =>
     app.instances.get(s, id, { at }),
   ).option('--at <n>', 'as it was after its nth event', wholeNumber);
-  on('complete', 'complete a step', async ({ app, s, args: [node, ...rest] }, id) =>
-    app.instances.completeStep(s, id, nodeIn(node), await valuesIn(rest)),
+  on<{ timeoutMs?: number }>(
+    'result',
+    'wait until it has ended, and show it',
+    ({ app, s, options: { timeoutMs } }, id) => app.instances.result(s, id, { timeoutMs }),
+  ).option('--timeout-ms <n>', 'by default, a minute', wholeNumber);
+  on<Offered>(
+    'complete',
+    'complete a step',
+    async ({ app, s, args: [node, ...rest], options: { offer } }, id) =>
+      app.instances.completeStep(s, id, nodeIn(node), await valuesIn(rest), { offer }),
   )
     .argument('<node>', 'its ID, key or name')
-    .argument('[outputs]', JSON_ARGUMENT);
-  on('decide', 'pick a branch', ({ app, s, args: [node, label = ''] }, id) =>
-    app.instances.decide(s, id, nodeIn(node), label),
+    .argument('[outputs]', JSON_ARGUMENT)
+    .option(...OFFER);
+  on<Offered>('decide', 'pick a branch', ({ app, s, args: [node, label = ''], options: { offer } }, id) =>
+    app.instances.decide(s, id, nodeIn(node), label, { offer }),
   )
     .argument('<node>')
-    .argument('<label>');
+    .argument('<label>')
+    .option(...OFFER);
   on('retry', 'offer a failed step again', ({ app, s, args }, id) =>
     app.instances.retryStep(s, id, nodeIn(args[0])),
   ).argument('<node>');
+  on('reset', "erase a step's start, and offer it again", ({ app, s, args }, id) =>
+    app.instances.resetStep(s, id, nodeIn(args[0])),
+  ).argument('<node>');
+  on('assign', 'hand a step to an agent', ({ app, s, args: [node, agent] }, id) =>
+    app.instances.assign(s, id, nodeIn(node), agent ?? null),
+  )
+    .argument('<node>')
+    .argument('[agent]', 'without one, it goes back to its users and groups');
+  on<{ reason?: string }>(
+    'set',
+    'write values into its data',
+    async ({ app, s, args, options: { reason } }, id) =>
+      app.instances.setData(s, id, await valuesIn(args), { reason }),
+  )
+    .argument('<values>', JSON_ARGUMENT)
+    .option('--reason <text>', 'for the history');
   addChange(instance, 'instances');
   on('undo', 'take back its last change', ({ app, s }, id) => app.instances.undoChange(s, id));
   for (const verb of ['suspend', 'resume', 'abort'] as const) {

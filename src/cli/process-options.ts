@@ -2,6 +2,7 @@ import { Argument, type Command } from 'commander';
 import type { Change } from '../index.js';
 import { verbsOf, wholeNumber } from './context.js';
 import { readJsonArgument } from './files.js';
+import { instanceNamed } from './instance-names.js';
 
 export const JSON_ARGUMENT = 'JSON, or a file with it';
 
@@ -16,10 +17,12 @@ export interface Paging {
   after?: string;
 }
 
-export const ID = new Argument('<id>');
+export const templateVerbs = (parent: Command) => verbsOf(parent, new Argument('<id>', 'its ID or key'));
+export const instanceVerbs = (parent: Command) =>
+  verbsOf(parent, new Argument('<id>', 'its ID or business key'), instanceNamed);
 
 export function addChange(parent: Command, manager: 'templates' | 'instances'): void {
-  verbsOf(parent, ID)<{ reason?: string; dryRun?: boolean }>(
+  (manager === 'templates' ? templateVerbs : instanceVerbs)(parent)<{ reason?: string; dryRun?: boolean }>(
     'change',
     'apply a list of changes',
     async ({ app, s, args, options }, id) => {

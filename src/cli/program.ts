@@ -3,6 +3,7 @@ import { VERSION } from '../platform/version.js';
 import { addBpmn } from './bpmn.js';
 import { addGlobalOptions, type GlobalOptions } from './context.js';
 import { demo } from './demo.js';
+import { addDeploy } from './deploy.js';
 import { addInstances } from './instances.js';
 import { addMessages } from './messages.js';
 import { addOperations } from './operations.js';
@@ -40,5 +41,14 @@ program
       program.getOptionValueSource(option) === 'cli' ? program.opts<GlobalOptions>()[option] : undefined;
     return demo(outline, typed('data'), typed('store'));
   });
-for (const add of [addRepository, addTemplates, addInstances, addBpmn, addMessages, addTokens, addOperations])
+for (const add of [
+  addDeploy,
+  addRepository,
+  addTemplates,
+  addInstances,
+  addBpmn,
+  addMessages,
+  addTokens,
+  addOperations,
+])
   add(program);

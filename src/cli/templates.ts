@@ -1,8 +1,8 @@
 import { type Command } from 'commander';
 import type { Graftwork, Outline, Session } from '../index.js';
-import { acts, verbsOf, wholeNumber } from './context.js';
+import { acts, wholeNumber } from './context.js';
 import { readJsonArgument } from './files.js';
-import { addChange, ID, JSON_ARGUMENT, paged, type Paging } from './process-options.js';
+import { addChange, JSON_ARGUMENT, paged, templateVerbs, type Paging } from './process-options.js';
 import { print } from './terminal.js';
 
 function migrate(app: Graftwork, s: Session, template: string, toVersion: number, dryRun?: boolean) {
@@ -13,7 +13,7 @@ function migrate(app: Graftwork, s: Session, template: string, toVersion: number
 
 export function addTemplates(program: Command): void {
   const template = program.command('template').description('create, change, release and migrate templates');
-  const on = verbsOf(template, ID);
+  const on = templateVerbs(template);
   const outlineIn = async ([source = '']: string[]) => (await readJsonArgument(source)) as Outline;
   acts(
     template

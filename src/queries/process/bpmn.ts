@@ -27,9 +27,11 @@ export class ExportInstanceBpmn extends Query<ExportInstanceBpmn, BpmnExport> {
 }
 
 answer(ExportInstanceBpmn, (query, context) =>
-  fromCase(context, query.instance, ({ state, process }) =>
-    writeBpmn({ ...describeInstance(state, process), description: process.description }),
-  ),
+  fromCase(context, query.instance, ({ state, process }) => {
+    const { description, key, initiator } = process;
+    const subject = { ...describeInstance(state, process), description, key, initiator };
+    return writeBpmn(subject);
+  }),
 );
 
 @Declare(

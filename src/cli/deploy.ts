@@ -1,0 +1,116 @@
+import { readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import type { Deployment } from '../commands/process/deploy.js';
+import { DataSourceException, GraftworkError, InvalidInputException } from '../domain/errors.js';
+import { isRecord } from '../domain/json.js';
+import type { Outline } from '../domain/process/outline.js';
+import { problem, reportOf, warning, type CheckReport } from '../domain/report.js';
+import { acts, type Invocation } from './context.js';
+import { readInput, readJsonFile } from './files.js';
+import { show, SHOWN } from './output.js';
+import { print, visible } from './terminal.js';
+
+const MODEL_FILE = /\.(bpmn2?|bpmn20\.xml|json)$/i;
+
+/** A folder stands for the models in it, at any depth, but for hidden folders and packages. */
+async function filesIn(path: string): Promise<{ file: string; isFound?: boolean }[]> {
+  if (!(await stat(path).catch(() => undefined))?.isDirectory()) return [{ file: path }];
+  const names = (await readdir(path, { recursive: true }))
+    .filter((name) => MODEL_FILE.test(name) && !/(^|[\\/])(\.|node_modules[\\/])/.test(name))
+    .sort();
+  if (names.length === 0) throw new InvalidInputException(`There is no .bpmn or .json file in ${path}.`);
+  return names.map((name) => ({ file: join(path, name), isFound: true }));
+}
+
+interface Outcome {
+  file: string;
+  templates: Pick<Deployment['templates'][number], 'id' | 'key' | 'name' | 'version' | 'created'>[];
+  report: CheckReport;
+  error?: GraftworkError;
+}
+
+async function deployFile(
+  { app, s, options }: Invocation<{ replaceDraft?: boolean }>,
+  file: string,
+  isFound = false,
+): Promise<Outcome> {
+  try {
+    const source = /\.json$/i.test(file) ? await readJsonFile(file) : await readInput(file);
+    if (isFound && !(source instanceof Uint8Array) && !(isRecord(source) && 'flow' in source))
+      return {
+        file,
+        templates: [],
+        report: reportOf([warning('NO_OUTLINE', 'It has no flow, and is passed over.')]),
+      };
+    const { templates, report } = await app.templates.deploy(s, source as Outline, {
+      replaceDraft: options.replaceDraft,
+    });
+    return {
+      file,
+      templates: templates.map(({ id, key, name, version, created }) => ({
+        id,
+        key,
+        name,
+        version,
+        created,
+      })),
+      report,
+    };
+  } catch (error) {
+    if (!(error instanceof GraftworkError) || error instanceof DataSourceException) throw error;
+    return {
+      file,
+      templates: [],
+      report: error.report ?? reportOf([problem(error.code, error.message)]),
+      error,
+    };
+  }
+}
+
+function printOutcome({ file, templates, report, error }: Outcome): void {
+  const versions = templates.map(
+    ({ id, key = id, version, created }) => `${key}, version ${version}${created ? '' : ' (unchanged)'}`,
+  );
+  print(visible(`${file}: ${error ? 'refused' : versions.join('; ') || 'nothing deployed'}`));
+  for (const { severity, code, message } of report.entries)
+    print(`  ${severity} ${code}: ${visible(message)}`);
+}
+
+export function addDeploy(program: Command): void {
+  acts<{ replaceDraft?: boolean }>(
+    program
+      .command('deploy')
+      .description(
+        'release BPMN files and .json outlines under their keys; the same content makes no new version',
+      )
+      .argument('<paths...>', 'files, or folders of them')
+      .option('--replace-draft', 'overwrite a draft that is in the way'),
+    async (invocation) => {
+      const { args, options } = invocation;
+      const outcomes = [];
+      for (const { file, isFound } of (await Promise.all(args.map(filesIn))).flat()) {
+        const outcome = await deployFile(invocation, file, isFound);
+        if (!options.json) printOutcome(outcome);
+        outcomes.push(outcome);
+      }
+      if (options.json)
+        await show(
+          outcomes.map(({ error, ...outcome }) => outcome),
+          true,
+        );
+      const refused = outcomes.filter(({ error }) => error);
+      const error = refused[0]?.error;
+      if (!error) return SHOWN;
+      // The first refusal gives the exit code.
+      const files = refused.map(({ file }) => file).join(', ');
+      const lead = `${refused.length} of ${outcomes.length} files refused (${files}).`;
+      throw Object.assign(
+        error,
+        { message: `${lead} ${error.message}` },
+        options.json ? {} : { report: undefined },
+      );
+    },
+    'anywhere',
+  );
+}
