@@ -13,6 +13,9 @@ function words(name: string): string {
 function summaryOf({ type, data }: Result<'GetInstanceEvents'>[number]): string {
   const reason = 'reason' in data && data.reason ? ` (${data.reason})` : '';
   if (type === 'InstanceMigrated') return `Migrated to version ${data.version}`;
+  if (type === 'DataSet') return `Set ${Object.keys(data.outputs).join(', ')}${reason}`;
+  if (type === 'StepAssigned')
+    return `${(data.open[0] ?? data.transitions[0])?.name ?? ''}: assigned to ${data.assignee ?? 'nobody'}`;
   if (type === 'InstanceChanged') {
     const edits = data.edits.map((edit) =>
       'block' in edit && edit.block.type === 'step' ? `Inserted ${edit.block.name}` : words(edit.type),

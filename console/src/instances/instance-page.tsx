@@ -53,6 +53,11 @@ function InstanceView({ now }: { now: Instance }) {
   const { graph, elements, data } = (at === undefined ? undefined : past.data) ?? now;
   const values = new Map(Object.entries(data));
 
+  const declared = new Set(elements.map(({ name }) => name));
+  const variables = [
+    ...elements,
+    ...[...values.keys()].filter((name) => !declared.has(name)).map((name) => ({ name, type: 'undeclared' })),
+  ];
   const mayChange =
     useRole('changer') && at === undefined && (now.state === 'running' || now.state === 'suspended');
   const goTo = (event: number) => setAt(event < events ? event : undefined);
@@ -107,7 +112,7 @@ function InstanceView({ now }: { now: Instance }) {
           </Card>
           <Card title="Data">
             <Table
-              items={elements}
+              items={variables}
               empty="This process has no data."
               columns={[
                 ['Element', ({ name }) => name],

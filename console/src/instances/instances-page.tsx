@@ -15,7 +15,7 @@ export function InstanceList({
   filter,
   empty,
 }: {
-  filter: Partial<Pick<InstanceSummary, 'template' | 'state' | 'businessKey'>>;
+  filter: Partial<Pick<InstanceSummary, 'template' | 'state'>> & { text?: string };
   empty: string;
 }) {
   const { paging, pager } = useCursor();
@@ -30,7 +30,14 @@ export function InstanceList({
           columns={[
             ['Instance', (each) => <Link href={`/instances/${each.id}`}>{instanceTitle(each)}</Link>],
             ['Process', ({ name, version }) => `${name}, version ${version}`],
-            ['State', ({ state }) => <Badge state={state} />],
+            [
+              'State',
+              ({ state, failed }) => (
+                <>
+                  <Badge state={state} /> {failed && <Badge state="FAILED" />}
+                </>
+              ),
+            ],
             ['Started', ({ startedAt }) => <Time at={startedAt} />],
           ]}
         />
@@ -49,7 +56,7 @@ export function InstancesPage({ state: wanted }: { state?: string }) {
         <input
           type="search"
           aria-label="Business key"
-          placeholder="Exact business key"
+          placeholder="Part of a business key or name"
           value={key}
           onChange={(event) => setKey(event.target.value)}
         />
@@ -61,7 +68,7 @@ export function InstancesPage({ state: wanted }: { state?: string }) {
         />
         <InstanceList
           key={key}
-          filter={{ state, businessKey: key.trim() || undefined }}
+          filter={{ state, text: key.trim() || undefined }}
           empty="No instances here. Start one from a released template."
         />
       </div>

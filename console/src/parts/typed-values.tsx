@@ -5,6 +5,7 @@ import { Field, type FormText } from './forms.js';
 export interface Slot {
   name: string;
   type: ValueType;
+  label?: string;
   optional?: boolean;
   oneOf?: Json[];
 }
@@ -43,7 +44,7 @@ export function valuesOf(slots: Slot[], text: FormText): Values {
 }
 
 export function ValueInput({
-  slot: { name, type, optional, oneOf },
+  slot: { name, label = name, type, optional, oneOf },
   initial,
 }: {
   slot: Slot;
@@ -53,7 +54,7 @@ export function ValueInput({
     name: `value:${name}`,
     required: !optional,
     defaultValue: textOf(type, initial),
-    'aria-label': name,
+    'aria-label': label,
   };
   const choices = oneOf ?? (type === 'boolean' ? [true, false] : undefined);
   // A date field would drop a value that has a time.
@@ -74,7 +75,11 @@ export function ValueInput({
 
 export function ValueFields({ slots }: { slots: Slot[] }) {
   return slots.map((slot) => (
-    <Field key={slot.name} label={slot.name} hint={slot.optional ? `${slot.type}, optional` : slot.type}>
+    <Field
+      key={slot.name}
+      label={slot.label ?? slot.name}
+      hint={slot.optional ? `${slot.type}, optional` : slot.type}
+    >
       <ValueInput slot={slot} />
     </Field>
   ));

@@ -20,6 +20,7 @@ export function TemplatesPage() {
               empty="There are no templates yet."
               columns={[
                 ['Template', ({ id, name }) => <Link href={`/templates/${id}`}>{name}</Link>],
+                ['Key', ({ key }) => key],
                 ['Newest version', ({ version }) => version],
                 ['State', ({ state }) => <Badge state={state} />],
                 ['Changed', ({ modifiedAt }) => <Time at={modifiedAt} />],

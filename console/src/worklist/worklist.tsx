@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import { Link } from 'wouter';
-import type { WorkItem } from '../../../src/index.js';
+import type { Session, WorkItem } from '../../../src/index.js';
 import { dispatch, type FieldsOf } from '../api/client.js';
 import { useAction, useAsk, useSession, type Action } from '../api/hooks.js';
 import { instanceTitle } from '../instances/instances-page.js';
@@ -8,6 +8,18 @@ import { ActionButton } from '../parts/forms.js';
 import { Table, useCursor } from '../parts/layout.js';
 import { Badge, Failure, Loaded } from '../parts/status.js';
 import { CompleteDialog } from './complete-dialog.js';
+
+function mayWorkOn(item: WorkItem, { agent: me, roles, groups }: Session): boolean {
+  if (item.worker !== undefined) return roles.includes('admin') || roles.includes('service');
+  if (!roles.includes('worker')) return false;
+  const [holder, parties] = [item.agent ?? item.assignee, [item.group ?? [], item.groups ?? []].flat()];
+  if (roles.includes('admin') || holder !== undefined) return roles.includes('admin') || holder === me;
+  return (
+    item.users?.includes(me) ||
+    parties.some((group) => groups.includes(group)) ||
+    (!item.users && parties.length === 0)
+  );
+}
 
 function ItemActions({
   item,
@@ -18,18 +30,18 @@ function ItemActions({
   action: Action;
   onComplete: () => void;
 }) {
-  const { instance, node, state, labels, agent, group } = item;
-  const { roles = [], groups = [], agent: me } = useSession().data ?? {};
-  const isMine =
-    roles.includes('admin') ||
-    (agent === undefined ? group === undefined || groups.includes(group) : agent === me);
-  if (!roles.includes('worker') || !isMine) return null;
+  const { instance, node, state, labels, worker, offer } = item;
+  const session = useSession().data;
+  if (!session || !mayWorkOn(item, session)) return null;
   const button = (label: string, command: 'StartStep' | 'RetryStep' | 'ResetStep' | 'ResumeStep') => (
-    <ActionButton action={action} work={() => dispatch(command, { instance, node })}>
+    <ActionButton
+      action={action}
+      work={() => dispatch(command, { instance, node, ...(command === 'StartStep' && { offer }) })}
+    >
       {label}
     </ActionButton>
   );
-  const isOpenStep = !labels && (state === 'ACTIVATED' || state === 'RUNNING');
+  const isOpenStep = !labels && worker === undefined && (state === 'ACTIVATED' || state === 'RUNNING');
   return (
     <div className="row end">
       {state === 'FAILED' && button('Retry', 'RetryStep')}
@@ -37,7 +49,11 @@ function ItemActions({
       {isOpenStep && (state === 'RUNNING' ? button('Put back', 'ResetStep') : button('Take', 'StartStep'))}
       {isOpenStep && <button onClick={onComplete}>Complete</button>}
       {labels?.map((label) => (
-        <ActionButton key={label} action={action} work={() => dispatch('Decide', { instance, node, label })}>
+        <ActionButton
+          key={label}
+          action={action}
+          work={() => dispatch('Decide', { instance, node, label, offer })}
+        >
           {label}
         </ActionButton>
       ))}
@@ -45,11 +61,30 @@ function ItemActions({
   );
 }
 
-function Work({ name, group, agent, error }: WorkItem) {
+function Work({
+  name,
+  group,
+  groups = [],
+  users = [],
+  assignee,
+  worker,
+  priority,
+  due,
+  agent,
+  error,
+}: WorkItem) {
+  const facts = [
+    assignee === undefined ? [group ?? [], groups, users].flat().join(', ') : `for ${assignee}`,
+    worker && `worker ${worker}`,
+    priority !== undefined && `priority ${priority}`,
+    due && `due ${due.includes('T') ? new Date(due).toLocaleString() : due}`,
+    agent && `taken by ${agent}`,
+    error,
+  ];
   return (
     <>
       <strong>{name}</strong>
-      <div className="muted">{[group, agent && `taken by ${agent}`, error].filter(Boolean).join(' · ')}</div>
+      <div className="muted">{facts.filter(Boolean).join(' · ')}</div>
     </>
   );
 }
