@@ -82,8 +82,9 @@ export function same(a: Value, b: Value, work: Work): boolean {
 /** FEEL's `=`: null for unlike types, but a list of one item stands for that item. */
 export function equals(a: Value, b: Value, work: Work): boolean | null {
   work.enter();
-  const unwrap = a !== null && b !== null && Array.isArray(a) !== Array.isArray(b);
-  return work.leave(unwrap ? equalParts(single(a), single(b), work, equals) : equalParts(a, b, work, equals));
+  if (a === null || b === null || Array.isArray(a) === Array.isArray(b))
+    return work.leave(equalParts(a, b, work, equals));
+  return work.leave(equalParts(single(a) ?? a, single(b) ?? b, work, equals));
 }
 
 export function single(value: Value): Value {

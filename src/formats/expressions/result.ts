@@ -14,7 +14,7 @@ export function toJson(result: Value, work: Work): Json {
     if (bytes > MAX_VALUE_BYTES) throw new Error(`its result passed the budget of ${MAX_VALUE_BYTES} bytes`);
   }
 
-  function scalar<T extends Json>(value: T): T {
+  function scalar<T extends string | number | boolean | null>(value: T): T {
     const size = typeof value === 'string' ? Buffer.byteLength(JSON.stringify(value)) : String(value).length;
     work.chargeText(size);
     grow(size);

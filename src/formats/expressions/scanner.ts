@@ -1,4 +1,4 @@
-const MOST_NESTING = 500;
+const MOST_NESTING = 300;
 
 /** A parser's place in its text. Patterns given to it must be sticky. */
 export class Scanner {

@@ -77,7 +77,7 @@ export function lengthOf(value: FeelDuration, work: Work): number {
 }
 
 export function durationOf(length: number, inMonths: boolean, work: Work): FeelDuration | null {
-  work.charge(2 * CALENDAR_STEPS);
+  work.charge(3 * CALENDAR_STEPS);
   if (!inMonths) return duration(Math.round(length) || 0);
   return duration(`${length <= -1 ? '-' : ''}P${Math.trunc(Math.abs(length))}M`);
 }

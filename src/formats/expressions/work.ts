@@ -1,9 +1,9 @@
 import type { Meter } from '../../domain/process/expressions.js';
 
 /** A step is about one operator on small values. Slower operations count as several. */
-export const EVALUATION_BUDGET = 4_000_000;
+export const EVALUATION_BUDGET = 3_000_000;
 export const METER_BUDGET = 3 * EVALUATION_BUDGET;
-const MOST_DEPTH = 1000;
+const MOST_DEPTH = 600;
 const CHARACTERS_PER_STEP = 4;
 
 const count = (steps: number) => steps.toLocaleString('en-US');

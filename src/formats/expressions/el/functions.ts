@@ -45,7 +45,7 @@ const json: ElFunction = {
   takes: [1, 1],
   call([value = null], { work }) {
     if (typeof value !== 'string') return value;
-    work.charge(2 * value.length);
+    work.charge(100 + 2 * value.length);
     return toJson(JSON.parse(value) as Json, work);
   },
 };

@@ -23,7 +23,7 @@ function memberOf(node: Node): { target: Node; name: string; shown: string; valu
 /** Turns members of `execution` into functions, finds the variables, and throws at what cannot be evaluated. */
 export function resolve(parsed: Node, known: string[]): Resolved {
   const reads = new Set<string>();
-  let readsAny = false;
+  let readsAny = false as boolean;
 
   const isEngines = (name: string) => ENGINE_NAMES.includes(name) && !known.includes(name);
 

@@ -130,7 +130,8 @@ export class Interpreter {
       this.work.charge(2 + parameters.length);
       let frame = outer;
       for (const [index, name] of parameters.entries()) frame = bind(name, values[index] ?? null, frame);
-      return this.evaluate(body, frame);
+      this.work.enter();
+      return this.work.leave(this.evaluate(body, frame));
     });
   }
 
@@ -157,7 +158,9 @@ export class Interpreter {
     const value = this.evaluate(target, outer);
     if (value === null) return null;
     const items = Array.isArray(value) ? value : [value];
+    this.work.charge(4);
     const outcomeFor = (item: Value) => {
+      this.work.charge(2);
       const find = (name: string) => {
         const property = isContext(item) ? own(item, name) : undefined;
         return property === undefined && name === 'item' ? item : property;

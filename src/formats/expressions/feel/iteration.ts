@@ -27,7 +27,11 @@ export function itemsOf(value: Value, work: Work): Iterable<Value> | undefined {
   if (!(value instanceof Range)) return undefined;
   const { start, end } = value;
   work.charge(4);
-  if (typeof start === 'number' && typeof end === 'number') return count(value, start, end, (place) => place);
+  if (typeof start === 'number' && typeof end === 'number') {
+    // The whole range is paid for at once, so a vast one fails wherever its first match lies.
+    work.charge(Math.ceil(Math.abs(end - start)));
+    return count(value, start, end, (place) => place);
+  }
   if (isLetter(start) && isLetter(end)) {
     return count(value, LETTERS.indexOf(start), LETTERS.indexOf(end), (place) => LETTERS.charAt(place));
   }

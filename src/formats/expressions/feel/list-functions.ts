@@ -1,5 +1,6 @@
 import { compare, same } from '../comparison.js';
-import { Closure, type Value } from '../values.js';
+import { millisecondsOf } from '../temporal.js';
+import { Closure, DateText, entriesOf, isContext, isTemporal, type Value } from '../values.js';
 import type { Work } from '../work.js';
 import { any, borrowAll, closure, define, list, number, optional, overItems } from './builtin.js';
 import type { Builtin, Builtins } from './builtin.js';
@@ -24,18 +25,35 @@ function concatenate(lists: Value[], work: Work): Value[] {
   return joined;
 }
 
+/** Text that equal values share, so that each is compared with few others. */
+function fingerprint(given: Value, work: Work): string {
+  work.enter();
+  work.charge(8);
+  const value =
+    typeof given === 'string' && /^\d{4}-/.test(given) ? (DateText.spelledBy(given) ?? given) : given;
+  let print;
+  if (Array.isArray(value)) print = value.map((item) => fingerprint(item, work)).join();
+  else if (isContext(value))
+    print = entriesOf(value, work)
+      .map(([, item]) => fingerprint(item, work))
+      .sort()
+      .join();
+  else if (value instanceof DateText || isTemporal(value)) print = String(millisecondsOf(value, work));
+  else print = typeof value === 'object' ? '' : String(value);
+  work.chargeText(print.length);
+  return work.leave(print.slice(0, 1000));
+}
+
 /** The first of each group of equal items, with the size of its group. */
 export function tally(items: Value[], work: Work): Map<Value, number> {
   const counts = new Map<Value, number>();
-  const compound: Value[] = [];
+  const similar = new Map<string, Value[]>();
   for (const item of items) {
-    work.charge(4);
-    if (typeof item === 'string') work.chargeText(item.length);
-    let first = item;
-    if (typeof item === 'object' && item !== null) {
-      first = compound.find((other) => same(item, other, work)) ?? item;
-      if (!counts.has(first)) compound.push(first);
-    }
+    const print = fingerprint(item, work);
+    const candidates = similar.get(print) ?? [];
+    const first = candidates.find((other) => same(item, other, work)) ?? item;
+    if (!counts.has(first)) candidates.push(first);
+    similar.set(print, candidates);
     counts.set(first, (counts.get(first) ?? 0) + 1);
   }
   return counts;

@@ -124,6 +124,7 @@ const TEMPORAL_PROPERTIES = new Set([
 
 export function propertyOf(target: Value, name: string, work: Work): Value {
   work.enter();
+  work.charge(Array.isArray(target) ? 4 : 1);
   if (Array.isArray(target)) return work.leave(target.map((item) => propertyOf(item, name, work)));
   let found: Value | undefined;
   if (isContext(target)) found = own(target, name);

@@ -213,7 +213,8 @@ class Parser {
     const key = tokens.string() ?? tokens.key() ?? tokens.name();
     tokens.expect(':');
     const value = this.expression();
-    tokens.declare(key);
+    // A key such as "true" must not hide the keyword.
+    if (/\W/.test(key)) tokens.declare(key);
     return [key, value];
   }
 

@@ -38,7 +38,7 @@ export function readsOfFeel(root: Node, known: string[]): Omit<Expression, 'expr
   const declared = new Set(known);
   const reads = new Set<string>();
   const bound: string[] = [];
-  let readsAny = false;
+  let readsAny = false as boolean;
 
   function visit(node: Node, inFilter: boolean): void {
     const outer = bound.length;

@@ -70,7 +70,7 @@ export const TEXT_FUNCTIONS: Builtins = {
   'from base64': onText((string) => Buffer.from(string, 'base64').toString()),
   'to json': define({ value: any }, ({ value }, work) => JSON.stringify(toJson(value, work))),
   'from json': define({ value: text }, ({ value }, work) => {
-    work.charge(2 * value.length);
+    work.charge(100 + 2 * value.length);
     let parsed;
     try {
       parsed = JSON.parse(value) as Json;

@@ -14,9 +14,14 @@ function prepare(value: Value, work: Work): Value {
   return item.length > 100 ? null : value;
 }
 
+function prepareSlow(value: Value, work: Work): Value {
+  work.charge(CALENDAR_STEPS);
+  return prepare(value, work);
+}
+
 const date = borrow('date', prepare);
 const time = borrow('time', prepare);
-const duration = borrow('duration', prepare);
+const duration = borrow('duration', prepareSlow);
 const combine = borrow('date and time', prepare);
 
 function inZone(point: FeelDateTime, zone: string, work: Work): Value {
@@ -50,10 +55,7 @@ const now: Builtin = (values, _names, call) =>
 export const TIME_FUNCTIONS: Builtins = {
   ...borrowAll(
     'years and months duration, day of year, day of week, month of year, week of year',
-    (value, work) => {
-      work.charge(CALENDAR_STEPS);
-      return prepare(value, work);
-    },
+    prepareSlow,
   ),
   date,
   time,
