@@ -41,6 +41,11 @@ export function drawnConditions(declared: string[], { isExport = false, isOpen =
   };
 }
 
+/** FEEL would take "Yes" or "in stock" for a variable. */
+function isCaption(text: string): boolean {
+  return /^(yes|no)$/i.test(text) || (/^[\p{L} ]+ \p{L}+$/u.test(text) && !/\b(and|or)\b/.test(text));
+}
+
 export function executedConditions({ vocabularies }: Markup, all: Condition[]): Conditions {
   const isZeebe = vocabularies.has('zeebe:') && !all.some((each) => isJakartaEl(textOf(each)));
   const isElOnly = vocabularies.has('engine:') && !vocabularies.has('zeebe:');
@@ -51,9 +56,8 @@ export function executedConditions({ vocabularies }: Markup, all: Condition[]): 
     if (text === '') return 'it is empty';
     // Text around `${…}` would make it a string, and inside parentheses it cannot be parsed.
     if (isJakartaEl(text)) return flawIn(text) ?? (flawIn(`\${(${bodyOf(text)})}`) && 'it gives a text');
-    return isElOnly && language !== 'feel' && !/^(=|true$|false$)/.test(text)
-      ? 'it is plain text'
-      : flawIn(text);
+    if (language === 'feel' || /^(=|true$|false$)/.test(text)) return flawIn(text);
+    return isElOnly || isCaption(text) ? 'it is plain text' : flawIn(text);
   };
   return {
     areExecuted: true,

@@ -37,7 +37,7 @@ function exportedWork(node: Element): Work {
 function stepFor(node: Element, reading: Reading, outer?: string): StepOutline {
   const exported = exportedWork(node);
   const isDecided = exported.activity ?? exported.worker ?? exported.compute;
-  const read = Object.entries((isDecided ? undefined : reading.behaviour?.workOf(node)) ?? {});
+  const read = Object.entries<unknown>((isDecided ? undefined : reading.behaviour?.workOf(node)) ?? {});
   const work: Work = { ...exported, ...Object.fromEntries(read.filter(([, value]) => value !== undefined)) };
   const isAutomatic = work.worker ?? work.compute;
   const isAssigned = work.assignee ?? work.users ?? work.groups;
@@ -59,7 +59,7 @@ function startOrEnd(node: Element, reading: Reading): BlockOutline[] {
       'warning',
       'EVENT_IGNORED',
       node,
-      `has a ${trigger.toLowerCase()} definition, which ${meaning}.`,
+      `has ${/^E/.test(trigger) ? 'an' : 'a'} ${trigger.toLowerCase()} definition, which ${meaning}.`,
     );
   return work ? [stepFor(node, reading)] : [];
 }

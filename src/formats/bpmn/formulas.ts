@@ -1,6 +1,8 @@
 // Writes expressions, in FEEL and in Jakarta EL.
 import { isJakartaEl } from '../expressions/language.js';
 
+const EL_WORDS = /^(and|or|not|eq|ne|lt|gt|le|ge|true|false|null|empty|div|mod|instanceof|execution)$/;
+
 /** An expression without its `=` or `${…}`. */
 export function bodyOf(expression: string): string {
   const text = expression.trim();
@@ -31,7 +33,9 @@ export function fromTemplate(text: string): string {
 }
 
 export function variable(name: string): string {
-  return /^[a-z_]\w*$/i.test(name) ? `\${${name}}` : `\${execution.getVariable(${JSON.stringify(name)})}`;
+  return /^[a-z_]\w*$/i.test(name) && !EL_WORDS.test(name)
+    ? `\${${name}}`
+    : `\${execution.getVariable(${JSON.stringify(name)})}`;
 }
 
 /** Puts operands into the form that their language has for it. */

@@ -98,6 +98,14 @@ describe('the conditions of an executable file', () => {
     });
   }
 
+  it("are FEEL in a file of no engine, unless they are a drawing's captions", async () => {
+    const places = (a, b) =>
+      placesFor(model('urn:tool', 's x1 A e, x1 B e', { x1_A: when(a), x1_B: when(b) }), [true]);
+    expect(
+      [await places('n', 'not(n)'), await places('Yes', 'No'), await places('in stock', 'sold out')].flat(),
+    ).to.deep.equal(['A', 'x1', 'x1']);
+  });
+
   it('repeat a task with a loop marker, which keeps its key', async () => {
     const marker =
       '<standardLoopCharacteristics testBefore="true"><loopCondition>${n > 0}</loopCondition></standardLoopCharacteristics>';

@@ -199,6 +199,26 @@ describe('the people of an executable file', () => {
     expect(outline.flow.map(({ group }) => group)).to.deep.equal(['lab', undefined, undefined]);
   });
 
+  it("fill in Camunda 8's embedded forms", async () => {
+    const form = {
+      components: [
+        { type: 'group', components: [{ key: 'n', type: 'number', label: 'N' }] },
+        { key: 'a.b', type: 'textfield' },
+        { key: 'go', type: 'button' },
+      ],
+    };
+    const { outline } = await executed(
+      model(CAMUNDA_8, 's A e', {
+        before: `<extensionElements><v:userTaskForm id="F">${JSON.stringify(form)}</v:userTaskForm></extensionElements>`,
+        A: node('userTask', 'A', '', '<v:formDefinition formKey="camunda-forms:bpmn:F"/>'),
+      }),
+    );
+    expect(outline.data).to.have.deep.members([
+      { name: 'n', type: 'float', shared: true, label: 'N' },
+      { name: 'a', type: 'json', shared: true },
+    ]);
+  });
+
   it('fill in forms, whose fields are declared', async () => {
     const form = (fields) => `<v:formData>${fields}</v:formData>`;
     const { outline } = await executed(
@@ -320,6 +340,17 @@ describe('what is not carried out', () => {
       C: 'v:novel',
       A_B: 'v:executionListener (end Log)',
     });
+  });
+
+  it('is named even if it is empty, switched off, or on a flow without an ID', async () => {
+    const A = node('userTask', 'A', 'v:novel="false"', '<v:marker/><v:taskHeaders/>');
+    const flow =
+      '<sequenceFlow sourceRef="A" targetRef="e"><extensionElements><v:take/></extensionElements></sequenceFlow>';
+    const { entries } = await executed(model(CAMUNDA_8, 's A', { A, before: `${flow}<endEvent id="e"/>` }));
+    expect(entries.map(({ message }) => /has (.*), which/.exec(message)[1])).to.deep.equal([
+      'v:take',
+      'v:novel, v:marker',
+    ]);
   });
 
   it('is all that an engine would do, in a plain import', async () => {

@@ -52,11 +52,8 @@ function componentsIn(form: unknown): DataElement[] {
   return found;
 }
 
-function embeddedFields(site: Site, process: Tag): DataElement[] {
-  const key = site.tag.one('zeebe:formDefinition')?.peek('formKey');
-  const form = process
-    .all('zeebe:userTaskForm')
-    .find((each) => key === `camunda-forms:bpmn:${each.get('id') ?? ''}`);
+function embeddedFields(site: Site, forms: Map<string | undefined, Tag>): DataElement[] {
+  const form = forms.get(site.tag.one('zeebe:formDefinition')?.peek('formKey'));
   try {
     return form ? componentsIn(JSON.parse(form.text)) : [];
   } catch {
@@ -68,8 +65,12 @@ function embeddedFields(site: Site, process: Tag): DataElement[] {
 /** The data elements that the forms of a process declare. */
 export class Forms {
   private readonly declared = new Map<string, DataElement>();
+  private readonly embedded: Map<string | undefined, Tag>;
 
-  constructor(private readonly process: Tag) {}
+  constructor(process: Tag) {
+    const forms = process.all('zeebe:userTaskForm');
+    this.embedded = new Map(forms.map((form) => [`camunda-forms:bpmn:${form.get('id') ?? ''}`, form]));
+  }
 
   get elements(): DataElement[] {
     return [...this.declared.values()];
@@ -82,7 +83,7 @@ export class Forms {
       ...tag.all('engine:formData').flatMap((form) => form.all('engine:formField')),
       ...tag.all('engine:formProperty'),
     ];
-    const fields = [...generated.flatMap(generatedField), ...embeddedFields(site, this.process)];
+    const fields = [...generated.flatMap(generatedField), ...embeddedFields(site, this.embedded)];
     for (const each of fields) this.declare(each);
     return [...new Set(fields.map(({ name }) => name))];
   }

@@ -1,6 +1,7 @@
 import { idOf, is, type Element, type Findings } from '../document.js';
 import type { Markup, Part, Tag } from '../markup.js';
 import { elementsOf } from '../pools.js';
+import { isTechnology } from './workers.js';
 
 const words = (text: string) => new Set(text.trim().split(/\s+/));
 
@@ -13,7 +14,7 @@ const STRUCTURAL_ATTRIBUTES = words(`
 const STRUCTURAL_ELEMENTS = words(`
   extensionElements incoming outgoing conditionExpression standardLoopCharacteristics loopCondition laneSet childLaneSet
   lane flowNodeRef messageEventDefinition terminateEventDefinition dataObject dataInputAssociation dataOutputAssociation
-  sourceRef targetRef`);
+  sourceRef targetRef sequenceFlow`);
 
 /** Elements that it reads, reports or refuses as a whole. */
 const SETTLED_ELEMENTS =
@@ -32,9 +33,21 @@ const HARMLESS = words(`
   zeebe:properties zeebe:versionTag zeebe:userTaskForm zeebe:modelerTemplate zeebe:modelerTemplateVersion
   zeebe:modelerTemplateIcon`);
 
-/** Attributes that only spell out what holds anyway. */
-const DEFAULTS =
-  /^(implementation=(##.*|web ?service|unspecified|other)|(instantiate|required|engine:\w+)=false)$/i;
+/** Modellers write these switches even when they are off. */
+const HARMLESS_IF_FALSE = words(`
+  instantiate required engine:triggerable engine:autoStoreVariables engine:useLocalScopeForResultVariable
+  engine:storeResultVariableAsTransient engine:terminateAll engine:terminateMultiInstance`);
+
+/** And they leave these behind when their last entry is deleted. */
+const HARMLESS_IF_EMPTY = words(`
+  script engine:inputOutput engine:formData engine:validation engine:failedJobRetryTimeCycle engine:connectorId
+  zeebe:ioMapping zeebe:taskHeaders zeebe:executionListeners zeebe:taskListeners zeebe:taskDefinition
+  zeebe:assignmentDefinition zeebe:formDefinition zeebe:taskSchedule`);
+
+function isDefault({ name, text }: Part): boolean {
+  if (name === 'implementation' && isTechnology(text.trim())) return true;
+  return text.trim() === '' || (HARMLESS_IF_FALSE.has(name) && text.trim() === 'false');
+}
 
 function isHarmless({ name }: Part): boolean {
   return HARMLESS.has(name) || name.startsWith('drawing:');
@@ -56,16 +69,15 @@ function described(tag: Tag): string {
 function unreadIn(tag: Tag, isOwn: (child: Tag) => boolean, holder = ''): string[] {
   const attributes = tag.attributes.filter(
     (part) =>
-      !(part.isRead || isHarmless(part) || part.text.trim() === '') &&
-      !(STRUCTURAL_ATTRIBUTES.has(part.name) && !tag.name.includes(':')) &&
-      !DEFAULTS.test(`${part.name}=${part.text.trim()}`),
+      !(part.isRead || isHarmless(part) || isDefault(part)) &&
+      !(STRUCTURAL_ATTRIBUTES.has(part.name) && !tag.name.includes(':')),
   );
   return [
     ...attributes.map(({ written }) => (holder ? `${written} of ${holder}` : written)),
     ...tag.children.flatMap((child) => {
       if (!isOwn(child) || isHarmless(child) || SETTLED_ELEMENTS.test(child.name)) return [];
       if (child.isRead || STRUCTURAL_ELEMENTS.has(child.name)) return unreadIn(child, isOwn, child.written);
-      return isEmpty(child) && !child.name.startsWith('other:') ? [] : described(child);
+      return isEmpty(child) && HARMLESS_IF_EMPTY.has(child.name) ? [] : described(child);
     }),
   ];
 }
@@ -79,8 +91,8 @@ export function reportUnread(
 ): void {
   const elements = [process, ...elementsOf(process).filter((each) => is(each, 'FlowNode', 'SequenceFlow'))];
   const tags = new Set(elements.map((element) => markup.tagOf(idOf(element))));
-  const isOwn = (child: Tag) =>
-    !tags.has(child) && (child.name !== 'sequenceFlow' || child.peek('id') !== undefined);
+  // A flow without an ID cannot be named, so what is on it goes to its container.
+  const isOwn = (child: Tag) => !tags.has(child);
   const refused = new Set(
     findings.entries.flatMap(({ code, subjects }) => (code === 'UNSUPPORTED' ? subjects[0] : [])),
   );

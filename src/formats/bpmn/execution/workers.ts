@@ -172,10 +172,14 @@ const script: Reader = (site, tag) => {
   return scripted(site, languageOf(format), source, resultOf(tag), tag.get('engine:resource'));
 };
 
+export function isTechnology(implementation: string): boolean {
+  return /^(##|https?:|(web ?service|unspecified|other)$)/i.test(implementation);
+}
+
 /** The standard's attribute mostly names a technology. Activiti names its connectors there. */
 const standard: Reader = (site, tag) => {
   const text = tag.peek('implementation');
-  if (!text || /^(##|https?:|(web ?service|unspecified|other)$)/i.test(text)) return undefined;
+  if (!text || isTechnology(text)) return undefined;
   tag.get('implementation');
   return {
     worker: hasEl(text) ? beanIn(site, text) : workerNamed(site, text),
