@@ -10,28 +10,25 @@ import { id } from '../support/repository.js';
 describe('access', () => {
   it('refuses each message of the catalogue without a token, and without its role', async () => {
     const { app, base, as } = await openServer();
-    const lacking = {};
-    for (const role of ROLES)
-      lacking[role] = await as(
-        `no ${role}`,
-        ROLES.filter((other) => other !== role),
-      );
+    const clients = {};
     let count = 0;
     for (const [bus, send] of [
       ['commands', 'dispatch'],
       ['queries', 'ask'],
     ]) {
-      for (const { name, role, shape } of app[bus].catalogue.byName.values()) {
+      for (const { name, roles, shape } of app[bus].catalogue.byName.values()) {
+        const others = ROLES.filter((role) => !roles.includes(role));
+        const lacking = (clients[roles] ??= await as(`no ${roles}`, others));
         const responses = [
           await clientFor(base).post(`${bus}/${name}`),
-          await lacking[role].post(`${bus}/${name}`),
+          await lacking.post(`${bus}/${name}`),
         ];
         expect(
           responses.map(({ status }) => status),
           name,
         ).to.deep.equal([401, 403]);
         await failure(
-          app[bus][send](await app.access.authenticate(lacking[role].token), new shape()),
+          app[bus][send](await app.access.authenticate(lacking.token), new shape()),
           'ACCESS_DENIED',
         );
         count++;

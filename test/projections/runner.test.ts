@@ -94,7 +94,7 @@ describe('the views', () => {
     const before = schema();
     await app.projections.rebuild();
     expect(schema()).to.deep.equal(before);
-    expect(before.join()).to.contain('work_by_group');
+    expect(before.join()).to.contain('work_by_pool');
   });
 
   it('answer with every acknowledged command while two nodes on one folder rebuild', async () => {

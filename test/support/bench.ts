@@ -1,6 +1,6 @@
 import { ROLES } from '../../src/domain/access/session.js';
 import { GraftworkError } from '../../src/domain/errors.js';
-import { changeInstance, planInstanceChange } from '../../src/domain/process/adapting.js';
+import { changeInstance, pastOf, planInstanceChange } from '../../src/domain/process/adapting.js';
 import {
   changeTemplate,
   createTemplate,
@@ -9,6 +9,8 @@ import {
   releaseTemplate,
 } from '../../src/domain/process/design.js';
 import { occasionOf } from '../../src/domain/process/evaluation.js';
+import { Replay } from '../../src/domain/process/replay.js';
+import { structureOf } from '../../src/domain/process/structure.js';
 import { graphOf } from '../../src/domain/process/graph.js';
 import { describeInstance, instance } from '../../src/domain/process/instance.js';
 import { migrateInstance } from '../../src/domain/process/migration.js';
@@ -129,8 +131,18 @@ class InstanceBench extends Stream {
     return this.act(decide, node, label);
   }
 
+  plan(...changes) {
+    return planInstanceChange(this.case, changes, environment);
+  }
+
+  /** The data that playing its history again leads to. */
+  replayedData() {
+    const { process, occasion } = this.case;
+    return new Replay(structureOf(process), pastOf(this.case), occasion).play().run.data;
+  }
+
   check(...changes) {
-    return reportOf(planInstanceChange(this.case, changes, environment).entries);
+    return reportOf(this.plan(...changes).entries);
   }
 
   change(...changes) {
