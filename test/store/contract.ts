@@ -141,6 +141,12 @@ export function storeContract(newPlace) {
     expect(await wholeLog(store)).to.deep.equal([]);
   });
 
+  it('gives a range of content back', async () => {
+    const bytes = randomBytes(1_100_000);
+    const parts = await Readable.from(blobs.readRange(await blobs.put(bytes), 524_000, 1_048_576)).toArray();
+    expect(Buffer.concat(parts).equals(bytes.subarray(524_000, 1_048_577))).to.equal(true);
+  });
+
   it('loads events of several streams in their order', async () => {
     const loaded = ['a', 'b', 'a', 'c', 'b'].map((stream, n, all) => ({
       ...event({ n }),
