@@ -1,4 +1,4 @@
-import { CompleteStep, ExtendLease, FailStep } from '../commands/catalogue.js';
+import { CompleteStep, ExtendLease, FailStep, HandBackStep } from '../commands/catalogue.js';
 import type { Session } from '../domain/access/session.js';
 import { InvalidStateException } from '../domain/errors.js';
 import { DEFAULT_TERMS, type Job, type LeaseTerms } from '../domain/process/leasing.js';
@@ -81,6 +81,10 @@ export class WorkerManager extends Manager {
     options?: { final?: boolean },
   ) {
     return this.dispatch(session, new FailStep({ ...named(options), instance, node, lease, error }));
+  }
+
+  handBack(session: Session, { instance, node, lease }: Claimed) {
+    return this.dispatch(session, new HandBackStep({ instance, node, lease }));
   }
 
   /** @internal */

@@ -151,6 +151,18 @@ describe('a claim', () => {
     expect((await app.workers.claim(s, 'Lab'))[0].attempt).to.equal(1);
   });
 
+  it('can be handed back, which neither costs an attempt nor restores one', async () => {
+    const { app, s, instance } = await withInstance();
+    const claim = async () => (await app.workers.claim(s, 'Lab', { backoffMs: 0 }))[0];
+    await app.workers.fail(s, await claim(), 'broken');
+    const first = await claim();
+    await app.instances.suspend(s, instance);
+    await app.workers.handBack(s, first);
+    await app.instances.resume(s, instance);
+    expect(await claim()).to.include({ key: first.key, attempt: 2 });
+    await failure(app.workers.handBack(s, first), 'INVALID_STATE', /lease .* is lost/);
+  });
+
   it('fails a step whose workers keep crashing', async () => {
     const { app, s, clock, node } = await withInstance();
     await app.workers.claim(s, 'Lab', { attempts: 1 });

@@ -1,6 +1,6 @@
 import { STEP_ROLES } from '../../domain/process/actions.js';
 import { requireNode } from '../../domain/process/case.js';
-import { claimStep, extendLease, jobOf, type Job } from '../../domain/process/leasing.js';
+import { claimStep, extendLease, handBackStep, jobOf, type Job } from '../../domain/process/leasing.js';
 import { withCase } from '../../domain/process/loading.js';
 import { attempts, backoffMs, leaseMs } from '../../messages/lease-rules.js';
 import { Declare } from '../../messages/message.js';
@@ -44,3 +44,10 @@ export class ExtendLease extends NodeCommand<ExtendLease> {
 handleOnNode(ExtendLease, (current, { node, lease, leaseMs }, now) =>
   extendLease(current, node, { lease, now }, leaseMs),
 );
+
+@Declare('HandBackStep', STEP_ROLES, 'Gives up a lease. The step is due again at once, and loses no attempt.')
+export class HandBackStep extends NodeCommand<HandBackStep> {
+  @Is(uuid) lease!: string;
+}
+
+handleOnNode(HandBackStep, (current, { node, lease }, now) => handBackStep(current, node, { lease, now }));

@@ -148,6 +148,19 @@ export function extendLease(
   ];
 }
 
+/** Offers a claimed step again at once. The attempt does not count, and the earlier ones still do. */
+export function handBackStep(current: Case, reference: NodeReference, claim: Claim): InstanceEvent[] {
+  const node = requireActionable(current, reference, {
+    verb: 'hand back',
+    on: 'step',
+    from: ['RUNNING'],
+    claim,
+  });
+  const { failures } = current.state.run.nodes.get(node.id) ?? {};
+  const { transitions } = executionOf(current).offer(node, { failures });
+  return [{ type: 'StepReset', data: { node: node.id, transitions } }];
+}
+
 /** A worker's step has no entry in the repository, but every job has an activity. */
 function standInFor({ config = {} }: Step, worker: string): Binding {
   return {
