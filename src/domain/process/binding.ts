@@ -4,8 +4,8 @@ import { excerpt, own } from '../json.js';
 import { problem, type ReportEntry } from '../report.js';
 import { brokenRestriction } from '../repository/declarations.js';
 import { find, kindOf, type Entity, type Parameter } from '../repository/entity.js';
-import { revisionView, versionAt, type RepositoryState } from '../repository/repository.js';
-import { assemble, type Merged } from '../repository/resolution.js';
+import { revisionView, type RepositoryState } from '../repository/repository.js';
+import { assemble, barredAmong, type Merged } from '../repository/resolution.js';
 import { describeType, fitsType } from '../values.js';
 import {
   stepsOf,
@@ -25,14 +25,11 @@ function pinned(repository: RepositoryState, id: string, revision: number) {
   return seen && assemble(lookup, seen);
 }
 
-/** A part is barred if the pinned version was outdated, or its latest one is. */
 function outdatedParts(
   repository: RepositoryState,
   { id, revision }: Pick<Binding, 'id' | 'revision'>,
 ): Entity[] {
-  return (pinned(repository, id, revision)?.parts ?? [])
-    .filter(({ barred, entity }) => barred || versionAt(repository, entity.id)?.outdatedAt !== undefined)
-    .map(({ entity }) => entity);
+  return barredAmong(pinned(repository, id, revision)?.parts ?? []);
 }
 
 function usesOutdated(part: Entity): string {

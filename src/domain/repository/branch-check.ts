@@ -4,7 +4,7 @@ import { missedOutdating } from './editing.js';
 import { find, type DefinitionEntity, type Entity, type Lookup, type Seen } from './entity.js';
 import { inheritanceConflicts } from './inheritance.js';
 import { branchView, siblingName, type BranchState, type RepositoryState } from './repository.js';
-import { assemble, chainOf, PARENT_KIND } from './resolution.js';
+import { assemble, barredAmong, chainOf, PARENT_KIND } from './resolution.js';
 import type { Wording } from './wording.js';
 
 function* missingParts(entity: Entity, lookup: Lookup, say: Wording): Generator<ReportEntry> {
@@ -64,11 +64,9 @@ export function checkBranch(state: RepositoryState, branch: BranchState, say: Wo
   const changed = [...branch.changes.values()].map(({ entity }) => entity);
   const definitions = changed.filter((entity) => entity.type === 'definition');
   const outdatedParts = (seen: Seen<DefinitionEntity>) =>
-    (seen.state === 'IN_DEVELOPMENT' ? assemble(lookup, seen).parts : [])
-      .filter((part) => part.barred)
-      .map(({ entity }) =>
-        problem('USES_OUTDATED', say.usesOutdated(seen.entity, entity), [seen.entity.id, entity.id]),
-      );
+    barredAmong(seen.state === 'IN_DEVELOPMENT' ? assemble(lookup, seen).parts : []).map((entity) =>
+      problem('USES_OUTDATED', say.usesOutdated(seen.entity, entity), [seen.entity.id, entity.id]),
+    );
   const conflicts = (seen: Seen<DefinitionEntity>) => {
     const ancestors = chainOf(lookup, seen).map(({ entity }) => entity);
     return inheritanceConflicts(seen.entity, ancestors.slice(0, -1), say);

@@ -89,7 +89,7 @@ export interface Seen<E extends Entity = Entity> {
   state: EntityState;
   /** The revision in which it last changed; 0 if it was never released. */
   revision: number;
-  /** Explicitly outdated, rather than merely followed by a newer version. */
+  /** This version or the entity's latest was explicitly outdated. Being followed by a newer one bars nothing. */
   barred: boolean;
 }
 

@@ -124,8 +124,9 @@ export function revisionView(state: RepositoryState, revision: number): Lookup {
   return (id) => {
     const version = versionAt(state, id, revision);
     if (!version) return undefined;
-    const barred = version.outdatedAt !== undefined;
-    const isCurrent = !barred && version === versionAt(state, id);
+    const latest = versionAt(state, id);
+    const barred = (version.outdatedAt ?? latest?.outdatedAt) !== undefined;
+    const isCurrent = !barred && version === latest;
     return { ...version, barred, state: isCurrent ? 'IN_PRODUCTION' : 'OUTDATED' };
   };
 }

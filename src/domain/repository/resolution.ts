@@ -5,6 +5,7 @@ import {
   type Definition,
   type DefinitionEntity,
   type DefinitionKind,
+  type Entity,
   type EntityState,
   type Lookup,
   type Seen,
@@ -33,7 +34,7 @@ export interface ResolvedActivity extends Merged {
   revision: number;
   /** From the component down to the definition itself. */
   chain: { id: string; name: string; kind: DefinitionKind; state: EntityState; revision: number }[];
-  /** The IDs of the parts that were explicitly outdated, and so bar its use. */
+  /** The IDs of the parts that bar its use: their version here, or their latest, was explicitly outdated. */
   outdated: string[];
 }
 
@@ -84,6 +85,11 @@ export function assemble(lookup: Lookup, seen: Seen<DefinitionEntity>) {
   return { chain, merged, parts };
 }
 
+/** The parts that stand against a new use. Resolving, binding and releasing all ask here. */
+export function barredAmong(parts: Seen[]): Entity[] {
+  return parts.filter(({ barred }) => barred).map(({ entity }) => entity);
+}
+
 const WORST_FIRST: EntityState[] = ['OUTDATED', 'IN_DEVELOPMENT'];
 
 export function resolve(lookup: Lookup, seen: Seen<DefinitionEntity>): ResolvedActivity {
@@ -99,6 +105,6 @@ export function resolve(lookup: Lookup, seen: Seen<DefinitionEntity>): ResolvedA
       state,
       revision,
     })),
-    outdated: parts.filter((part) => part.barred).map((part) => part.entity.id),
+    outdated: barredAmong(parts).map(({ id }) => id),
   });
 }

@@ -39,7 +39,10 @@ const REVISIONS = `SELECT revision, created_at AS createdAt, creator, creator_po
 const BRANCHES = `SELECT branch, base_revision AS baseRevision, created_at AS createdAt, modified_at AS modifiedAt,
   creator, creator_position AS creatorPosition, comment FROM branches`;
 
-const VERSIONS = `SELECT id, name, entity, revision, outdated_position <= @at AS barred,
+const LATEST_OUTDATING = `SELECT outdated_position FROM versions latest WHERE latest.id = versions.id
+  ORDER BY latest.revision DESC LIMIT 1`;
+
+const VERSIONS = `SELECT id, name, entity, revision, min(outdated_position, (${LATEST_OUTDATING})) <= @at AS barred,
   iif(min(until_position, outdated_position) > @at, 'IN_PRODUCTION', 'OUTDATED') AS state FROM versions`;
 
 const IN_BRANCH = 'b.branch = @branch AND b.position <= @at AND b.until_position > @at';
