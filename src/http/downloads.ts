@@ -27,46 +27,45 @@ export function asDownload(
     .header('Content-Security-Policy', "default-src 'none'; sandbox");
 }
 
-/** Reads all of the content for the sake of its hash, and holds the range's last part back until that is checked. */
-async function* slice(
-  content: AsyncIterable<Uint8Array>,
-  start: number,
-  end: number,
-): AsyncGenerator<Uint8Array> {
-  let held: Uint8Array | undefined;
-  let offset = 0;
-  for await (const chunk of content) {
-    const part = chunk.subarray(Math.max(start - offset, 0), Math.max(end + 1 - offset, 0));
-    offset += chunk.length;
-    if (part.length === 0) continue;
-    if (held) yield held;
-    held = part;
-  }
-  if (held) yield held;
+/** Both ends count. */
+interface Range {
+  start: number;
+  end: number;
+}
+
+/** The one range that a header asks for. Several, or a header that is malformed, get the whole content. */
+function rangeIn(wanted: string | undefined, size: number): Range | 'unsatisfiable' | undefined {
+  if (!wanted || !/^bytes=/i.test(wanted)) return undefined;
+  // A suffix longer than the content means all of it (RFC 9110, 14.1.2), which range-parser refuses.
+  const hasLongSuffix = [...wanted.matchAll(/[=,]\s*-(\d+)/g)].some(([, length]) => Number(length) > size);
+  if (hasLongSuffix) return size === 0 ? undefined : { start: 0, end: size - 1 };
+  const ranges = parseRange(size, wanted, { combine: true });
+  if (ranges === -1) return 'unsatisfiable';
+  const [range, another] = ranges === -2 ? [] : ranges;
+  return range && !another ? { start: range.start, end: range.end } : undefined;
 }
 
 async function download(
   request: FastifyRequest,
   reply: FastifyReply,
   { sha256: hash, size }: Content,
-  open: () => Promise<Readable>,
+  open: (range?: Range) => Promise<Readable>,
 ) {
   const etag = `"${hash}"`;
   reply.header('ETag', etag).header('Accept-Ranges', 'bytes').header('Cache-Control', 'private, no-cache');
   const known = header(request, 'If-None-Match');
   if (known === '*' || known?.includes(etag)) return reply.code(304).send();
   const wanted = (header(request, 'If-Range') ?? etag) === etag ? header(request, 'Range') : undefined;
-  const ranges = wanted?.startsWith('bytes=') ? parseRange(size, wanted, { combine: true }) : -2;
-  if (ranges === -1) return reply.code(416).header('Content-Range', `bytes */${size}`).send();
-  const range = ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
-  const content = request.method === 'HEAD' ? Readable.from([]) : await open();
+  const range = rangeIn(wanted, size);
+  if (range === 'unsatisfiable') return reply.code(416).header('Content-Range', `bytes */${size}`).send();
+  const content = request.method === 'HEAD' ? Readable.from([]) : await open(range);
   if (!range) return reply.header('Content-Length', size).send(content);
   const { start, end } = range;
   reply
     .code(206)
     .header('Content-Range', `bytes ${start}-${end}/${size}`)
     .header('Content-Length', end - start + 1);
-  return reply.send(Readable.from(slice(content, start, end), { objectMode: false }));
+  return reply.send(content);
 }
 
 function addressIn(request: FastifyRequest) {
@@ -90,7 +89,8 @@ export function downloadRoutes(server: FastifyInstance, { queries }: Backend): v
     );
     const { name, mediaType, sha256: hash, size = 0 } = descriptor;
     if (hash === undefined) throw new UnknownEntityException(`The resource "${name}" has no content yet.`);
-    const open = () => queries.ask(request.session, new StreamResource({ ...address, sha256: hash }));
+    const open = (range?: Range) =>
+      queries.ask(request.session, new StreamResource({ ...address, ...range, sha256: hash }));
     return download(request, asDownload(reply, name, mediaType), { sha256: hash, size }, open);
   });
 
@@ -99,7 +99,10 @@ export function downloadRoutes(server: FastifyInstance, { queries }: Backend): v
     const [width = number('height'), height = width] = [number('width'), number('height')];
     const dimension = width === undefined || height === undefined ? undefined : { width, height };
     const image = await queries.ask(request.session, new GetIconImage({ ...address, dimension }));
-    const open = () => Promise.resolve(Readable.from([image], { objectMode: false }));
+    const open = (range?: Range) =>
+      Promise.resolve(
+        Readable.from([image.subarray(range?.start, range && range.end + 1)], { objectMode: false }),
+      );
     return download(
       request,
       asDownload(reply, undefined, 'image/png'),

@@ -1,10 +1,10 @@
 import { Readable } from 'node:stream';
-import { InvalidStateException, UnknownEntityException } from '../../domain/errors.js';
+import { InvalidInputException, InvalidStateException, UnknownEntityException } from '../../domain/errors.js';
 import { requireImage } from '../../domain/repository/editing.js';
 import type { Content, Dimension } from '../../domain/repository/entity.js';
 import { Declare } from '../../messages/message.js';
 import { dimension } from '../../messages/repository-shapes.js';
-import { optional, string, uuid } from '../../messages/rules.js';
+import { integer, optional, string, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { answer, type QueryContext } from '../query.js';
 import { fromRepository } from './reading.js';
@@ -29,13 +29,21 @@ export class StreamResource extends ScopedQuery<StreamResource, Readable> {
   @Is(uuid) id!: string;
   /** Refuses if the content is no longer the one with this hash. */
   @Is(optional(string(64))) sha256?: string;
+  /** The first byte to give, counted from 0. */
+  @Is(optional(integer(0))) start?: number;
+  /** The last byte to give. By default, and at most, the content's last. */
+  @Is(optional(integer(0))) end?: number;
 }
 
 answer(StreamResource, async (query, context) => {
-  const { sha256 } = await contentOf(query, context);
+  const { sha256, size } = await contentOf(query, context);
   if ((query.sha256 ?? sha256) !== sha256)
     throw new InvalidStateException('The resource has changed meanwhile. Read it again.');
-  return Readable.from(context.blobs.read(sha256), { objectMode: false });
+  const { start = 0, end = size - 1 } = query;
+  if (start === 0 && end >= size - 1) return Readable.from(context.blobs.read(sha256), { objectMode: false });
+  if (start >= size || start > end)
+    throw new InvalidInputException(`The resource has ${size} bytes, and no range from ${start} to ${end}.`);
+  return Readable.from(context.blobs.readRange({ sha256, size }, start, end), { objectMode: false });
 });
 
 @Declare('GetIconImage', 'reader', 'Gives the PNG of one dimension of an icon, by default the largest.')
