@@ -71,6 +71,33 @@ describe('the workers of an executable file', () => {
         keepResult: true,
       },
     ],
+    ...Object.fromEntries(
+      ['${repo.get(id)}', '${repo.getNext()}', '${!repo.isOpen()}'].map((expression) => [
+        `a bean's getter, ${expression}`,
+        [
+          [CAMUNDA_7, 'serviceTask', `v:expression="${expression}" v:resultVariable="r"`],
+          {
+            worker: 'repo',
+            config: { expression, resultVariable: 'r' },
+            outputs: { r: '${r}' },
+            keepResult: true,
+          },
+        ],
+      ]),
+    ),
+    'a call that is made for its effect': [
+      [CAMUNDA_7, 'serviceTask', 'v:expression="${log.trim()}"'],
+      { worker: 'log', config: { expression: '${log.trim()}' } },
+    ],
+    "Flowable's external worker, of whose result only the mapped part is kept": [
+      [
+        FLOWABLE,
+        'serviceTask',
+        'v:type="external-worker" v:topic="pay"',
+        '<v:externalWorkerOutParameter source="a" target="b"/>',
+      ],
+      { worker: 'pay', outputs: { b: '${a}' } },
+    ],
     'a connector': [
       [
         CAMUNDA_7,
@@ -131,6 +158,10 @@ describe('the steps that the engine does', () => {
     'an EL script': [
       [FLOWABLE, 'scriptTask', 'scriptFormat="juel" v:resultVariable="b"', '', '<script>${a + 1}</script>'],
       { compute: { b: '${a + 1}' } },
+    ],
+    'a method of data': [
+      [CAMUNDA_7, 'serviceTask', 'v:expression="${items.isEmpty()}" v:resultVariable="b"'],
+      { compute: { b: '${items.isEmpty()}' } },
     ],
     'a placeholder': [[CAMUNDA_7, 'serviceTask', 'v:expression="${true}"'], { compute: {} }],
     'setting a variable': [
@@ -217,6 +248,19 @@ describe('the people of an executable file', () => {
       { name: 'n', type: 'float', shared: true, label: 'N' },
       { name: 'a', type: 'json', shared: true },
     ]);
+  });
+
+  it('include whoever started the instance, for $INITIATOR', async () => {
+    const A = node('userTask', 'A', 'v:assignee="$INITIATOR"');
+    for (const [attribute, name] of [
+      ['v:initiator="who"', 'who'],
+      ['', 'initiator'],
+    ]) {
+      const { outline, entries } = await executed(
+        model(FLOWABLE, 's A e', { s: node('startEvent', 's', attribute), A }),
+      );
+      expect([outline.initiator, outline.flow[0].assignee, entries]).to.deep.equal([name, `\${${name}}`, []]);
+    }
   });
 
   it('fill in forms, whose fields are declared', async () => {

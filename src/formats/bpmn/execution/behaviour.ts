@@ -16,6 +16,9 @@ export type Work = Omit<StepOutline, 'step'>;
 /** Flowable and Activiti heed a skip expression only in an instance that asks for it. */
 const SKIPPING = '_FLOWABLE_SKIP_EXPRESSION_ENABLED == true or _ACTIVITI_SKIP_EXPRESSION_ENABLED == true';
 
+/** What the modellers of Flowable and Activiti write for a task of whoever started the instance. */
+const STARTER = '$INITIATOR';
+
 /** Why an element cannot run, though a drawing may have it. */
 function obstacleTo({ element, tag }: Site): string | undefined {
   const [trigger] = triggersOf(element).map((each) => each.toLowerCase());
@@ -105,14 +108,22 @@ export class Behaviour {
   private personalWork(site: Site): Work {
     const { inputs, outputs, dropsResult } = mappingsOf(site);
     const fields = this.forms.read(site);
+    const assignment = assignmentOf(site);
     return {
-      ...assignmentOf(site),
+      ...assignment,
+      ...(assignment.assignee === STARTER && { assignee: variable(this.requireInitiator()) }),
       writes:
         fields.length === 0 || dropsResult ? undefined : fields.map((name) => ({ name, optional: true })),
       inputs: recordOf(site, inputs),
       outputs: recordOf(site, outputs),
       keepResult: (outputs.length > 0 && !dropsResult) || undefined,
     };
+  }
+
+  private requireInitiator(): string {
+    const starts = (this.process.flowElements ?? []).filter((each) => is(each, 'StartEvent'));
+    const named = starts.map((start) => this.siteOf(start).tag.peek('engine:initiator')).find(Boolean);
+    return (this.initiator ??= named ?? 'initiator');
   }
 
   private readStart(site: Site): void {

@@ -10,7 +10,7 @@ export interface Mappings {
   outputs: Entries;
   /** The text of those that cannot be evaluated, which a worker may stand in for. */
   unmapped: [string, Json][];
-  /** Camunda 8 writes only the outputs of a step that has any. */
+  /** Camunda 8 and Flowable write only the outputs of a step that has any. */
   dropsResult: boolean;
 }
 
@@ -160,7 +160,7 @@ export function mappingsOf(site: Site, connector?: Tag): Mappings {
     inputs: entries('input', [site.tag, connector]),
     outputs: entries('output', [connector, site.tag]),
     unmapped,
-    dropsResult: zeebe('output').length > 0,
+    dropsResult: zeebe('output').length + site.tag.all('engine:externalWorkerOutParameter').length > 0,
   };
 }
 

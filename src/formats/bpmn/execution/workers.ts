@@ -1,5 +1,6 @@
 import type { Json } from '../../../domain/json.js';
 import { isExpression } from '../../../domain/process/expressions.js';
+import { ENGINE_NAMES } from '../../expressions/el/resolution.js';
 import { idOf, is } from '../document.js';
 import { bodyOf, fromTemplate, hasEl } from '../formulas.js';
 import type { Tag } from '../markup.js';
@@ -19,6 +20,7 @@ export interface Implementation {
 type Reader = (site: Site, tag: Tag) => Implementation | undefined;
 
 const MOST_NAME_SIGNS = 1000;
+const FIRST_CALL = /^[$#]\{[\s!(]*([\p{L}_$][\p{L}\d_$]*)\s*\.\s*(\w+)\s*\(/u;
 
 function resultOf(tag: Tag): string | undefined {
   return tag.get('engine:resultVariable', 'engine:resultVariableName');
@@ -40,6 +42,13 @@ function beanIn(site: Site, expression: string): string {
   return bean && bean !== 'execution'
     ? bean
     : namedById(site, `has ${quoted(expression)}, which names no bean`);
+}
+
+/** A getter of a bean is spelt like one of data. In a service task it is the bean's, as is any call made for its effect. */
+function callsBean(expression: string, result: string | undefined): boolean {
+  const [, owner = '', method] = FIRST_CALL.exec(expression) ?? [];
+  if (method === undefined || ENGINE_NAMES.includes(owner)) return false;
+  return result === undefined || /^(get([A-Z]|$)|is(?!(Empty|Blank|Before|After)$)[A-Z])/.test(method);
 }
 
 /** Undefined if the engine cannot evaluate it. */
@@ -148,7 +157,10 @@ const delegated: Reader = (site, tag) => {
   const text = kind && tag.get(`engine:${kind}`);
   if (!kind || !text) return undefined;
   const result = resultOf(tag);
-  const own = kind === 'expression' ? computed(site, fromTemplate(text), result) : undefined;
+  const own =
+    kind === 'expression' && !callsBean(text, result)
+      ? computed(site, fromTemplate(text), result)
+      : undefined;
   return (
     own ?? {
       worker: hasEl(text) ? beanIn(site, text) : workerNamed(site, text),
