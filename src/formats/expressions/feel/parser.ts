@@ -22,6 +22,7 @@ const TYPE = keyword(
 const FUNCTION = /function\s*\(/y;
 const NUMBER = /(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?/y;
 const COMPARISON = /[<>!]=|[<>=]/y;
+const BARE_NOT = /not\s+(?!(?:and|or|in|between|then|else|return|satisfies|instance)\s)[\p{L}_]/uy;
 const DOT = /\.(?!\.)/y;
 const AFTER_VALUE = /[,)\]}=]|$/y;
 /** From the loosest to the tightest. */
@@ -168,6 +169,8 @@ class Parser {
     const operator = tokens.take(COMPARISON);
     if (operator) return this.unaryTest(operator, tokens.ascend(tokens.descend(), this.arithmetic()));
     if (tokens.peek(INFIX)) tokens.fail();
+    // An open process would take `not paid` for a variable, and so for null.
+    if (tokens.peek(BARE_NOT)) throw new Error('"not" needs parentheses in FEEL, as in not(paid)');
     const name = tokens.name();
     if (name === '?') this.inputs++;
     return { kind: 'name', name };

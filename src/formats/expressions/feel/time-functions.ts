@@ -5,6 +5,8 @@ import { asText, DateText, type Value } from '../values.js';
 import type { Work } from '../work.js';
 import { any, borrow, borrowAll, define, text, type Builtin, type Builtins } from './builtin.js';
 
+const ZONED = /^([\d-]+T[\d:.]+)(Z|[+-]\d\d:\d\d)?[[@]([^\]]+)\]?$/;
+
 function prepare(value: Value, work: Work): Value {
   const item = single(value);
   work.charge(CALENDAR_STEPS);
@@ -33,10 +35,20 @@ function inZone(point: FeelDateTime, zone: string, work: Work): Value {
   return new FeelDateTime(utc.unwrap().toZonedDateTime('UTC').withTimeZone(name).toPlainDateTime(), name);
 }
 
+/** The calendar library would drop the offset of a text that also names its zone, as Java writes it. */
+const fromText: Builtin = (values, names, call) => {
+  const spelling = text(values[0]) ?? '';
+  const [, local, offset, zone] = (spelling.length <= 100 && ZONED.exec(spelling)) || [];
+  if (!local || !zone) return combine(values, names, call);
+  if (!offset) return combine([`${local}@${zone}`], names, call);
+  const point = combine([local + offset], names, call);
+  return point instanceof FeelDateTime ? inZone(point, zone, call.work) : null;
+};
+
 const dateAndTime: Builtin = (values, names, call) => {
   const [first = null, zone] = values;
   if (values.length === 1)
-    return first instanceof FeelDateTime ? first : combine([asText(first)], names, call);
+    return first instanceof FeelDateTime ? first : fromText([asText(first)], names, call);
   const point = typeof zone === 'string' ? asTemporal(first, call.work) : null;
   if (point instanceof FeelDateTime && typeof zone === 'string') return inZone(point, zone, call.work);
   return combine(values, names, call);
@@ -46,7 +58,7 @@ const literal: Builtin = (values, names, call) => {
   const spelling = text(values[0]) ?? '';
   if (/^-?P/.test(spelling)) return duration(values, names, call);
   if (/^\d\d?:/.test(spelling)) return time(values, names, call);
-  return (spelling.includes('T') ? combine : date)(values, names, call);
+  return (spelling.includes('T') ? fromText : date)(values, names, call);
 };
 
 const now: Builtin = (values, _names, call) =>

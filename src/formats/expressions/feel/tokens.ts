@@ -24,7 +24,7 @@ export const collapse = (text: string) => text.trim().replace(/\s+/g, ' ');
 
 /** A name such as `net-total` or `profit and loss` reads as an operation unless it is known. */
 export function isAmbiguous(name: string): boolean {
-  return /[./*+^-]|(?:^| )(?:and|or|in|between|then|else|return|satisfies|instance|if|for|some|every|function|true|false|null)(?: |$)/.test(
+  return /^not |[./*+^-]|(?:^| )(?:and|or|in|between|then|else|return|satisfies|instance|if|for|some|every|function|true|false|null)(?: |$)/.test(
     name,
   );
 }
