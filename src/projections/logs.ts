@@ -28,11 +28,12 @@ function tableFor({ name, columns }: LogSchema): string {
   return `CREATE TABLE "${name}" (${declared.join(', ')}); INSERT INTO _logs VALUES ('${name}', '${JSON.stringify(columns)}');`;
 }
 
-// Names that begin with an underscore cannot be those of logs, and users' SQL cannot read them.
+// Tables, indexes and triggers share one namespace with users' logs, so each of ours begins with an underscore,
+// which no log's name can. Users' SQL cannot read such tables.
 const SCHEMA = `CREATE TABLE _logs (name TEXT PRIMARY KEY, columns TEXT);
   CREATE TABLE _entries (id INTEGER PRIMARY KEY, position INTEGER UNIQUE);`;
 
-const HISTORY_SCHEMA = `${tableFor(EXECUTION_HISTORY)} CREATE INDEX history_by_instance ON execution_history (instance_id)`;
+const HISTORY_SCHEMA = `${tableFor(EXECUTION_HISTORY)} CREATE INDEX _history_by_instance ON execution_history (instance_id)`;
 
 export function schemaOf(db: Database, name: string): LogSchema | undefined {
   const row = db.get<{ columns: string }>('SELECT columns FROM _logs WHERE name = ?', name);
