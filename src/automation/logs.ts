@@ -1,4 +1,5 @@
 import { Command, eventOf } from '../commands/command.js';
+import { ConcurrencyException } from '../domain/errors.js';
 import type { Json } from '../domain/json.js';
 import { createLog, log, MAIN_SOURCE, writeEntry, type LogColumn } from '../domain/logs/log.js';
 import { columns, identifier } from '../messages/log-shapes.js';
@@ -7,6 +8,20 @@ import { dictionary, json, optional } from '../messages/rules.js';
 import { Is } from '../messages/shape.js';
 import { GetLogEntryId, ListLogs } from '../queries/catalogue.js';
 import { handleAsSeries } from './series.js';
+
+/** Only so that a store which refuses every append cannot hold a command for good. */
+const MOST_ROUNDS = 200;
+
+/** No entry depends on another, so one that others keep getting ahead of has only to wait for its turn. */
+async function inTurn<T>(append: () => Promise<T>): Promise<T> {
+  for (let round = 1; ; round++) {
+    try {
+      return await append();
+    } catch (error) {
+      if (!(error instanceof ConcurrencyException) || round === MOST_ROUNDS) throw error;
+    }
+  }
+}
 
 @Declare(
   'CreateLog',
@@ -40,7 +55,7 @@ handleAsSeries(
   async ({ log: name, entry, source = MAIN_SOURCE }, { queries }, { session, execute }) => {
     const reader = { ...session, roles: ['reader'] as const };
     if (source !== MAIN_SOURCE) await queries.ask(reader, new ListLogs({ source }));
-    const { events } = await execute(log(source, name), (state) => writeEntry(state, entry));
+    const { events } = await inTurn(() => execute(log(source, name), (state) => writeEntry(state, entry)));
     // The ID follows from the order of the whole log, which only the view knows.
     return queries.ask(
       reader,
