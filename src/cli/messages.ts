@@ -57,13 +57,12 @@ export function addMessages(program: Command): void {
         s,
         new QueryLogs({ sql, maxEntries: options.max, source: options.source }),
       );
-      if (options.format === 'csv') process.stdout.write(toCsv(result));
-      else
-        print(
-          options.json || options.format === 'json'
-            ? JSON.stringify(result)
-            : table(result.columns, result.rows),
-        );
+      if (options.format === 'csv') return Buffer.from(toCsv(result));
+      print(
+        options.json || options.format === 'json'
+          ? JSON.stringify(result)
+          : table(result.columns, result.rows),
+      );
       return SHOWN;
     },
   );

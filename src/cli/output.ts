@@ -1,9 +1,8 @@
 import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
 import { isRecord } from '../domain/json.js';
 import type { CheckReport, Graph, RemoteIterator } from '../index.js';
 import { draw } from './draw.js';
-import { print, visible } from './terminal.js';
+import { print, printContent, visible } from './terminal.js';
 
 /** A result that has been printed already. */
 export const SHOWN = Symbol('shown');
@@ -56,7 +55,9 @@ function textOf(result: unknown): string {
     const isBlock =
       (Array.isArray(value) && value.length > 0) ||
       (isRecord(value) && ('graph' in value || isReport(value)));
-    return isBlock ? `${name}:\n${textOf(value).replace(/^/gm, '  ')}` : `${name}: ${cell(value)}`;
+    return isBlock
+      ? `${visible(name)}:\n${textOf(value).replace(/^/gm, '  ')}`
+      : `${visible(name)}: ${cell(value)}`;
   };
   return Object.entries(result).map(part).join('\n');
 }
@@ -64,9 +65,7 @@ function textOf(result: unknown): string {
 /** Prints a result. A report that is not OK makes the exit code 1. */
 export async function show(result: unknown, json = false): Promise<void> {
   if (result === SHOWN || (result === undefined && !json)) return;
-  if (result instanceof Uint8Array || result instanceof Readable) {
-    return pipeline(result instanceof Readable ? result : [result], process.stdout, { end: false });
-  }
+  if (result instanceof Uint8Array || result instanceof Readable) return printContent(result);
   if (result instanceof Object && 'getAll' in result)
     return show(await (result as RemoteIterator<unknown>).getAll(), json);
   if (isReport(result) && !result.ok) process.exitCode = 1;
