@@ -6,9 +6,9 @@ import { DataSourceException, GraftworkError, InvalidStateException, messageOf }
 import { Aggregates } from '../store/aggregates.js';
 import { EventLog } from '../store/event-log.js';
 import { KeyedQueue } from '../store/keyed-queue.js';
-
-import { isDamage, removeDatabase, sqliteCode, type Database } from '../store/sqlite/database.js';
+import { removeDatabase, type Database } from '../store/sqlite/database.js';
 import { VIEWS_FOLDER } from '../store/tokens.js';
+import { Diagnosis, UnusableFile } from './diagnosis.js';
 import { LogPages } from './log-pages.js';
 import type { Projection } from './projection.js';
 import { withRebuildLock } from './rebuild-lock.js';
@@ -18,17 +18,14 @@ export const PROJECTIONS = Symbol('Projections');
 
 /** Events gather this long before the views take them in one transaction, unless a query asks first. */
 const BATCH_MS = 50;
+/** A file may be found damaged, and then once more replaced by another process that found the same. */
+const MOST_LOANS = 3;
 
 export interface RebuildProgress {
   /** How many events have been read. */
   events: number;
   position: number;
   head: number;
-}
-
-/** Damaged, or short of a table. */
-function isBroken(error: unknown): boolean {
-  return isDamage(error) || sqliteCode(error) === 'SQLITE_ERROR';
 }
 
 function failure(name: string, error: unknown): GraftworkError {
@@ -42,6 +39,7 @@ export class ProjectionRunner {
   private readonly views = new Map<Projection, View>();
   /** Whatever writes, opens or replaces a view waits its turn here. */
   private readonly queue = new KeyedQueue();
+  private readonly diagnosis = new Diagnosis();
   private readonly pages: LogPages;
   private subscription?: Subscription;
   private stopped = false;
@@ -82,6 +80,24 @@ export class ProjectionRunner {
   /** Runs `work` on a view that holds every event acknowledged so far, and tells it the view's position. */
   async read<T>(projection: Projection, work: (db: Database, position: number) => T): Promise<T> {
     return this.readAt(projection, await this.log.head(), work);
+  }
+
+  /** Like `read`, for work that opens the view's file itself. It is repeated if it throws `UnusableFile`. */
+  async lend<T>(projection: Projection, work: (file: string, position: number) => Promise<T>): Promise<T> {
+    for (let loan = 1; ; loan++) {
+      const { db, position } = await this.read(projection, (db, position) => ({ db, position }));
+      try {
+        return await work(db.file, position);
+      } catch (error) {
+        if (!(error instanceof UnusableFile)) throw error;
+        if (loan === MOST_LOANS) throw failure(projection.name, error);
+        await this.queue.run(projection.name, () => {
+          // Of several readers that met the same damage, only the first finds its view still in use.
+          if (this.views.get(projection)?.db === db) this.drop(projection, error.isDamaged);
+          return Promise.resolve();
+        });
+      }
+    }
   }
 
   /** Builds every view again beside the one in use, which keeps answering until the new one takes over. */
@@ -129,7 +145,7 @@ export class ProjectionRunner {
       const answer = attempt(this.views.get(projection));
       if (answer) return answer.value;
     } catch (error) {
-      if (!isBroken(error)) throw failure(projection.name, error);
+      if (!this.diagnosis.blamesFile(error)) throw failure(projection.name, error);
     }
     try {
       return (await this.queue.run(projection.name, () => this.healing(projection, caughtUp))).value;
@@ -143,17 +159,28 @@ export class ProjectionRunner {
     try {
       return await work();
     } catch (error) {
-      if (!isBroken(error)) throw error;
-      this.views.get(projection)?.db.close();
-      this.views.delete(projection);
-      removeDatabase(this.fileOf(projection));
-      return work();
+      if (!this.diagnosis.blamesFile(error)) throw error;
     }
+    this.drop(projection, true);
+    return work().catch((error: unknown) => {
+      this.diagnosis.noteIncurable(error);
+      throw error;
+    });
+  }
+
+  /** Closes a view, so that the next reader opens what is then in its place. */
+  private drop(projection: Projection, isDamaged: boolean): void {
+    const view = this.views.get(projection);
+    const removes = isDamaged && !view?.isReplaced();
+    view?.db.close();
+    this.views.delete(projection);
+    if (removes) removeDatabase(this.fileOf(projection));
   }
 
   /** The view, begun anew unless the log holds its last event: it may be of another store, or of a lost future. */
   private async opened(projection: Projection): Promise<View> {
     this.requireRunning();
+    if (this.views.get(projection)?.isReplaced()) this.drop(projection, false);
     const known = this.views.get(projection);
     const view = known ?? View.open(projection, this.fileOf(projection));
     try {

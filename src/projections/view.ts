@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { present } from '../domain/errors.js';
 import type { EventType, RecordedEvent } from '../domain/events.js';
 import { markOf, type EventMark } from '../store/event-log.js';
@@ -14,12 +15,20 @@ interface Checkpoint {
 
 type Apply = (db: Database, event: RecordedEvent) => void;
 
+function inodeOf(file: string): bigint | undefined {
+  return statSync(file, { bigint: true, throwIfNoEntry: false })?.ino;
+}
+
 /** One projection's file: its rows, and the position in the log up to which they hold. */
 export class View {
+  private readonly inode?: bigint;
+
   private constructor(
     readonly projection: Projection,
     readonly db: Database,
-  ) {}
+  ) {
+    this.inode = inodeOf(db.file);
+  }
 
   /** Opens the file, and begins it anew if it is damaged or was made by another form of the projection. */
   static open(projection: Projection, file: string): View {
@@ -72,8 +81,13 @@ export class View {
     }
   }
 
+  /** True once the file was removed, or another process has begun it anew. */
+  isReplaced(): boolean {
+    return inodeOf(this.db.file) !== this.inode;
+  }
+
   position(): number {
-    return this.db.number('SELECT position FROM _checkpoint');
+    return this.checkpoint().position;
   }
 
   lastEvent(): EventMark | undefined {

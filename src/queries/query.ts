@@ -23,7 +23,7 @@ export type AnyQuery = Query<unknown, unknown>;
 export interface QueryContext {
   session: Session;
   expressions: ExpressionLanguage;
-  views: Pick<ProjectionRunner, 'read' | 'named'>;
+  views: Pick<ProjectionRunner, 'read' | 'lend' | 'named'>;
   sql: SqlSandbox;
   /** For a check that must give the verdict that the matching command would. */
   aggregates: Pick<Aggregates, 'read'>;

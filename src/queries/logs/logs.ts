@@ -7,6 +7,7 @@ import { Declare } from '../../messages/message.js';
 import { integer, json, list, optional, string } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { logsViewName, schemaOf } from '../../projections/logs.js';
+import type { Projection } from '../../projections/projection.js';
 import type { Database } from '../../store/sqlite/database.js';
 import { answer, Query, type QueryContext } from '../query.js';
 import type { ResultSet } from './sql-protocol.js';
@@ -18,14 +19,14 @@ abstract class SourceQuery<Self, Result> extends Query<Self, Result> {
   @Is(optional(identifier)) source?: string;
 }
 
-async function fromSource<T>(
-  { source = MAIN_SOURCE }: { source?: string },
-  { views }: QueryContext,
-  read: (db: Database) => T,
-) {
+function projectionOf({ source = MAIN_SOURCE }: { source?: string }, { views }: QueryContext): Projection {
   const projection = views.named(logsViewName(source));
   if (!projection) throw new UnknownEntityException(`There is no log manager "${source}" on this node.`);
-  return views.read(projection, read);
+  return projection;
+}
+
+async function fromSource<T>(query: { source?: string }, context: QueryContext, read: (db: Database) => T) {
+  return context.views.read(projectionOf(query, context), read);
 }
 
 function requireSchema(db: Database, name: string): LogSchema {
@@ -72,7 +73,14 @@ export class QueryLogs extends SourceQuery<QueryLogs, ResultSet> {
 }
 
 answer(QueryLogs, async (query, context) =>
-  context.sql.run(await fromSource(query, context, (db) => db.file), query.sql, query.maxEntries ?? 0),
+  context.views.lend(projectionOf(query, context), (file, position) =>
+    context.sql.run(context.session.agent, {
+      file,
+      position,
+      sql: query.sql,
+      maxEntries: query.maxEntries ?? 0,
+    }),
+  ),
 );
 
 @Declare(

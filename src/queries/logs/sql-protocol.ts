@@ -1,5 +1,7 @@
 export interface SqlRequest {
   file: string;
+  /** The file must hold the log at least up to here. */
+  position: number;
   sql: string;
   /** 0 for all. */
   maxEntries: number;
@@ -12,4 +14,11 @@ export interface ResultSet {
   rows: (string | number | null)[][];
 }
 
-export type SqlAnswer = { result: ResultSet } | { refusal: 'input' | 'limit' | 'source'; message: string };
+/** `damaged` and `replaced` are said of the file. */
+export type RefusalKind = 'input' | 'limit' | 'source' | 'damaged' | 'replaced';
+
+/** What ends a query. */
+export type SqlAnswer = Pick<ResultSet, 'columns'> | { refusal: RefusalKind; message: string };
+
+/** Rows come ahead of the answer in small batches, since parsing a large one would hold up other requests. */
+export type SqlBatch = Pick<ResultSet, 'rows'>;

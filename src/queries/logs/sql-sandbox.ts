@@ -9,22 +9,24 @@ import {
   LimitExceededException,
 } from '../../domain/errors.js';
 import type { Limits } from '../../domain/limits.js';
+import { UnusableFile } from '../../projections/diagnosis.js';
 import { CLOCK, LIMITS } from '../../store/tokens.js';
-import type { ResultSet, SqlAnswer } from './sql-protocol.js';
+import type { ResultSet, SqlAnswer, SqlBatch, SqlRequest } from './sql-protocol.js';
+import { SqlTurns } from './sql-turns.js';
 
-const MOST_RUNNING = 4;
-const MOST_WAITING = 100;
 const REFUSALS = { input: InvalidInputException, limit: LimitExceededException, source: DataSourceException };
 
-/** The child's next message, or undefined if it ends first. */
-function nextMessage(child: ChildProcess): Promise<unknown> {
+/** The child's next message that is no batch of rows, or undefined if it ends first. */
+function nextMessage(child: ChildProcess, onBatch?: (batch: SqlBatch) => void): Promise<unknown> {
   return new Promise((resolve) => {
     const settle = (message?: unknown) => {
-      child.off('message', settle).off('exit', ended).off('error', ended);
+      child.off('message', received).off('exit', ended).off('error', ended);
       resolve(message);
     };
+    const received = (message: unknown) =>
+      message instanceof Object && 'rows' in message ? onBatch?.(message as SqlBatch) : settle(message);
     const ended = () => settle();
-    child.on('message', settle).on('exit', ended).on('error', ended);
+    child.on('message', received).on('exit', ended).on('error', ended);
   });
 }
 
@@ -32,8 +34,7 @@ function nextMessage(child: ChildProcess): Promise<unknown> {
 @injectable()
 export class SqlSandbox {
   private readonly busy = new Set<ChildProcess>();
-  private readonly waiting: (() => void)[] = [];
-  private slots = MOST_RUNNING;
+  private readonly turns = new SqlTurns();
   private warm?: ChildProcess;
   private closed = false;
 
@@ -42,20 +43,17 @@ export class SqlSandbox {
     @inject(LIMITS) private readonly limits: Limits,
   ) {}
 
-  async run(file: string, sql: string, maxEntries: number): Promise<ResultSet> {
-    if (this.waiting.length >= MOST_WAITING)
-      throw new LimitExceededException('Too many SQL queries are waiting. Try again later.');
-    if (this.slots > 0) this.slots--;
-    else await new Promise<void>((resolve) => this.waiting.push(resolve));
-    try {
-      const answer = await this.ask(file, sql, maxEntries);
-      if ('result' in answer) return answer.result;
-      throw new REFUSALS[answer.refusal](`Cannot run the SQL: ${answer.message}.`);
-    } finally {
-      const next = this.waiting.shift();
-      if (next) next();
-      else this.slots++;
-    }
+  /** Throws `UnusableFile` if the fault lies with the view's file. */
+  run(agent: string, query: Omit<SqlRequest, 'maxBytes'>): Promise<ResultSet> {
+    return this.turns.take(agent, async () => {
+      const rows: ResultSet['rows'] = [];
+      const answer = await this.ask(query, (batch) => rows.push(...batch.rows));
+      if ('columns' in answer) return { columns: answer.columns, rows };
+      const { refusal, message } = answer;
+      if (refusal === 'damaged' || refusal === 'replaced')
+        throw new UnusableFile(message, refusal === 'damaged');
+      throw new REFUSALS[refusal](`Cannot run the SQL: ${message}.`);
+    });
   }
 
   close(): void {
@@ -63,7 +61,10 @@ export class SqlSandbox {
     for (const child of [this.warm, ...this.busy]) child?.kill('SIGKILL');
   }
 
-  private async ask(file: string, sql: string, maxEntries: number): Promise<SqlAnswer> {
+  private async ask(
+    query: Omit<SqlRequest, 'maxBytes'>,
+    onBatch: (batch: SqlBatch) => void,
+  ): Promise<SqlAnswer> {
     const { sqlMs, sqlBytes } = this.limits;
     const child = await this.acquire();
     let stopped = 'it needs too much memory';
@@ -71,8 +72,8 @@ export class SqlSandbox {
       stopped = `it was stopped after ${sqlMs} ms`;
       child.kill('SIGKILL');
     });
-    const reply = nextMessage(child);
-    child.send({ file, sql, maxEntries, maxBytes: sqlBytes });
+    const reply = nextMessage(child, onBatch);
+    child.send({ ...query, maxBytes: sqlBytes });
     const answer = (await reply) as SqlAnswer | undefined;
     cancel();
     this.release(child);
