@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { formatCondition } from '../../src/domain/logs/condition.js';
+import { EventLog } from '../../src/store/event-log.js';
 import { FakeClock } from '../../src/testing/index.js';
 import { openApp } from '../support/app.js';
 import { failure } from '../support/failure.js';
@@ -89,6 +90,46 @@ describe('the log manager', () => {
     }
   });
 
+  it('finds a UUID in either letter case, and other text only as it is', async () => {
+    const { app, s } = await openApp();
+    const id = await startedInstance(app, s, outline(steps('A')));
+    const [log, history] = [await app.logs.createLog(s, notes), app.logs.getExecutionHistory()];
+    const upper = id.toUpperCase();
+    for (const text of [id, upper, 'a', 'A', null]) await log.write(s, { instance_id: text });
+    const cases = [
+      ['=', upper, 3, 2],
+      ['=', id, 3, 2],
+      ['<>', upper, 0, 2],
+      ['=', 'A', 0, 1],
+      ['IN', [upper, 'a', null], 3, 4],
+      ['NOT IN', [upper, 'a'], 0, 1],
+      ['BETWEEN', [upper, upper], 3, 2],
+    ];
+    for (const [operator, value, ...expected] of cases) {
+      const count = async (each) =>
+        (await each.read(s, await app.logs.formatCondition(s, each, `{c:instance_id ${operator}}`, value)))
+          .rows.length;
+      expect([await count(history), await count(log)], operator).to.deep.equal(expected);
+    }
+    expect(await app.logs.formatCondition(s, history, '{c:instance_id =}', upper)).to.equal(
+      `"instance_id" = '${id}'`,
+    );
+  });
+
+  it('writes an entry once, however often another node gets to the log first', async () => {
+    const { app, s, data } = await openApp();
+    const log = await app.logs.createLog(s, notes);
+    const rival = await (await openApp({ data })).app.logs.getLog(s, 'notes');
+    const events = app.container.get(EventLog);
+    const append = events.append.bind(events);
+    let defeats = 0;
+    events.append = async (...args) => {
+      if (defeats++ < 14) await rival.write(s, {});
+      return append(...args);
+    };
+    expect([await log.write(s, {}), await rival.write(s, {})]).to.deep.equal([15, 16]);
+  });
+
   it('refuses bad schemas and entries', async () => {
     const { app, s } = await openApp();
     const log = await app.logs.createLog(s, notes);
@@ -149,6 +190,12 @@ describe('the log manager', () => {
     ).to.deep.equal([[7, '9007199254740993']]);
   });
 
+  it('gives a result of many batches whole and in order', async () => {
+    const { app, s } = await openApp();
+    const { rows } = await app.logs.query(s, `${ENDLESS} SELECT i FROM n`, 20_000);
+    expect([rows.length, rows.every(([i], index) => i === index + 1)]).to.deep.equal([20_000, true]);
+  });
+
   it('stops SQL at its limits, and answers other requests meanwhile', async () => {
     const clock = new FakeClock();
     const { app, s } = await openApp({ clock, limits: { sqlBytes: 10_000 } });
@@ -205,6 +252,10 @@ describe('formatCondition', () => {
       else expect(formatCondition(notes, format, values)).to.equal(expected);
     });
   }
+
+  it('refuses more values than it can format in a moment', () => {
+    expect(() => formatCondition(notes, '{c:order IN}', [Array(50_001).fill(1)])).to.throw(/50000 values/);
+  });
 });
 
 describe('a log with days and times', () => {
