@@ -1,6 +1,5 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { inject, injectable } from 'inversify';
-import { LRUCache } from 'lru-cache';
 import type { Aggregate, DomainEvent, EventMetadata, Recorded } from '../domain/aggregate.js';
 import { ConcurrencyException } from '../domain/errors.js';
 import type { GraftworkEvent } from '../domain/events.js';
@@ -9,11 +8,13 @@ import { firstUse, remember, slot, type KeyUse, type KeyUses } from './idempoten
 import { KeyedQueue } from './keyed-queue.js';
 import type { StoredEvent } from './ports.js';
 import type { Snapshots } from './snapshots.js';
+import { StateCache } from './state-cache.js';
 import { SNAPSHOTS } from './tokens.js';
+import { weightOf, weightOfJson } from './weight.js';
 
 const MOST_ATTEMPTS = 12;
-const CACHED_STREAMS = 2000;
-const CACHED_BYTES = 64 * 1024 * 1024;
+/** What a state may keep of an event besides its data: its time, its agent and its idempotency key. */
+const EVENT_BYTES = 500;
 const SNAPSHOT_EVERY = 500;
 
 interface Loaded<State> {
@@ -21,8 +22,6 @@ interface Loaded<State> {
   version: number;
   last?: EventMark;
   keys: KeyUses;
-  /** The text of the events folded so far, as an estimate of the state's weight. */
-  bytes: number;
   snapshotVersion: number;
 }
 
@@ -59,12 +58,7 @@ async function verdictOn<State, E extends GraftworkEvent>(
 @injectable()
 export class Aggregates {
   private readonly queue = new KeyedQueue();
-  private readonly cache = new LRUCache<string, Loaded<unknown>>({
-    max: CACHED_STREAMS,
-    maxSize: CACHED_BYTES,
-    // A stream heavier than the whole cache would otherwise be replayed for every command.
-    sizeCalculation: ({ bytes }) => Math.min(bytes + 1, CACHED_BYTES / 8),
-  });
+  private readonly cache = new StateCache<Loaded<unknown>>();
 
   constructor(
     @inject(EventLog) private readonly log: EventLog,
@@ -172,10 +166,10 @@ export class Aggregates {
   private async begin<State, E extends DomainEvent>(aggregate: Aggregate<State, E>): Promise<Loaded<State>> {
     const snapshot = this.snapshots.load(aggregate.stream) as Loaded<State> | undefined;
     if (snapshot?.last && (await this.log.holds(snapshot.last))) {
-      this.cache.set(aggregate.stream, snapshot);
+      this.cache.set(aggregate.stream, snapshot, weightOf(snapshot));
       return snapshot;
     }
-    return { state: aggregate.initialState(), version: 0, keys: new Map(), bytes: 0, snapshotVersion: 0 };
+    return { state: aggregate.initialState(), version: 0, keys: new Map(), snapshotVersion: 0 };
   }
 
   private fold<State, E extends DomainEvent>(
@@ -183,8 +177,9 @@ export class Aggregates {
     loaded: Loaded<State>,
     page: StoredEvent[],
   ): Recorded<GraftworkEvent>[] {
-    // Out of the cache meanwhile: a fold that fails leaves no half-changed state, and the weight is taken anew.
+    // Out of the cache meanwhile: a fold that fails leaves no half-changed state.
     this.cache.delete(aggregate.stream);
+    let bytes = 0;
     const events = page.map((stored) => {
       const event = decode(stored);
       // A reader that caught up at the same time may have folded it already.
@@ -194,10 +189,10 @@ export class Aggregates {
       remember(loaded.keys, event);
       loaded.version = event.streamVersion;
       loaded.last = markOf(event);
-      loaded.bytes += stored.data.length;
+      bytes += weightOfJson(stored.data) + EVENT_BYTES;
       return event;
     });
-    this.cache.set(aggregate.stream, loaded);
+    this.cache.set(aggregate.stream, loaded, bytes);
     return events;
   }
 

@@ -84,7 +84,7 @@ export class EventLog {
     for (let version = afterVersion; version < toVersion;) {
       const page = await this.readStream(stream, version, Math.min(PAGE_EVENTS, toVersion - version));
       if (page.length === 0) return;
-      yield* page.map(decode);
+      for (const stored of page) yield decode(stored);
       version += page.length;
     }
   }

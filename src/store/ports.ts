@@ -21,8 +21,8 @@ export interface LogPage {
   position: number;
 }
 
-/** A page of events ends once it holds this much text, so that large events cannot fill the memory. */
-export const PAGE_BYTES = 8 * 1024 * 1024;
+/** A page of events ends once it holds this much text, which may take thirty times as much when it is parsed. */
+export const PAGE_BYTES = 512 * 1024;
 
 export interface EventStore {
   /**

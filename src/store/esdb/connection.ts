@@ -13,8 +13,8 @@ import {
   type StreamingRead,
 } from '@eventstore/db-client';
 import { InvalidInputException } from '../../domain/errors.js';
-import { PAGE_BYTES } from '../ports.js';
 import { addressOf, Remote, type RemoteOptions } from '../remote.js';
+import { weightOfJson } from '../weight.js';
 
 export type EsdbRecord = RecordedEvent;
 
@@ -58,8 +58,11 @@ function clientFor(url: string): EventStoreDBClient {
   return Object.assign(client, { supports: () => Promise.resolve(false) });
 }
 
+/** What one read may hold in memory. The client parses JSON as it arrives, that of other applications too. */
+const READ_BYTES = 8 * 1024 * 1024;
+
 function weightOf({ data }: EsdbRecord): number {
-  return data instanceof Uint8Array ? data.length : JSON.stringify(data).length;
+  return data instanceof Uint8Array ? data.length : weightOfJson(JSON.stringify(data));
 }
 
 /** The client, with calls that are repeated through an outage. */
@@ -138,7 +141,7 @@ export class Connection {
     return this.page(() => this.client.readStream(stream, { ...ON_LEADER, ...options }), patienceMs);
   }
 
-  /** A read that is cut short at PAGE_BYTES has two records at least, since the first may be one that is known. */
+  /** A read that is cut short at READ_BYTES has two records at least, since the first may be one that is known. */
   private page(open: () => StreamingRead<ResolvedEvent>, patienceMs?: number): Promise<EsdbRecord[]> {
     return this.remote.call(async () => {
       const reading = open().on('error', () => undefined);
@@ -148,7 +151,7 @@ export class Connection {
         for await (const { event } of reading) {
           if (!event) continue;
           bytes += weightOf(event);
-          if (records.push(event) === 1 || bytes < PAGE_BYTES) continue;
+          if (records.push(event) === 1 || bytes < READ_BYTES) continue;
           await reading.cancel();
           break;
         }

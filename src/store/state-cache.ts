@@ -1,0 +1,51 @@
+import { getHeapStatistics } from 'node:v8';
+import { LRUCache } from 'lru-cache';
+import { weightOf } from './weight.js';
+
+const MOST_STREAMS = 2000;
+const MOST_BYTES = Math.min(Math.floor(getHeapStatistics().heap_size_limit / 5), 512 * 1024 * 1024);
+
+interface Weight {
+  measured: number;
+  /** That of the events folded since. */
+  added: number;
+}
+
+/** The states of the streams in use, within a share of the heap. */
+export class StateCache<State extends object> {
+  private readonly states: LRUCache<string, State>;
+  private readonly weights = new WeakMap<State, Weight>();
+
+  constructor(private readonly mostBytes = MOST_BYTES) {
+    this.states = new LRUCache({ max: MOST_STREAMS, maxSize: mostBytes });
+  }
+
+  get(stream: string): State | undefined {
+    return this.states.get(stream);
+  }
+
+  /** `addedBytes` is the weight of what went into the state since it was last set. */
+  set(stream: string, state: State, addedBytes: number): void {
+    const weight = this.weights.get(state) ?? { measured: 0, added: 0 };
+    this.weights.set(state, weight);
+    weight.added += addedBytes;
+    // A state may keep little of its events. Measuring only after a doubling costs a constant share of folding.
+    if (weight.added > Math.max(weight.measured, this.mostBytes / 4)) {
+      weight.measured = weightOf(state);
+      weight.added = 0;
+    }
+    // One state may be heavier than the whole cache, and would otherwise be replayed for every command.
+    const size = Math.min(weight.measured + weight.added + 1, Math.floor(0.75 * this.mostBytes));
+    // The cache takes no new size for a value that it holds already.
+    this.states.delete(stream);
+    this.states.set(stream, state, { size });
+  }
+
+  delete(stream: string): void {
+    this.states.delete(stream);
+  }
+
+  clear(): void {
+    this.states.clear();
+  }
+}
