@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { inject, injectable } from 'inversify';
 import { merge, share, Subject, type Observable } from 'rxjs';
 import type { EventMetadata } from '../domain/aggregate.js';
-import { DataSourceException, present } from '../domain/errors.js';
+import { present } from '../domain/errors.js';
 import {
   EVENT_FORMATS,
   requireReadable,
@@ -11,7 +11,9 @@ import {
   type GraftworkEvent,
   type RecordedEvent,
 } from '../domain/events.js';
-import type { Store, StoredEvent } from './ports.js';
+import { own } from '../domain/json.js';
+import { checkedMetadata, DamagedEvent, sealedMetadata } from './checksums.js';
+import type { LogPage, Store, StoredEvent } from './ports.js';
 import { STORE } from './tokens.js';
 
 /** Larger pages outlive the collector's young generation, and cost memory without saving time. */
@@ -26,14 +28,14 @@ export function markOf({ id, stream, streamVersion, position }: EventMark): Even
 
 /** The one place where stored events become the events of today's domain. */
 export function decode(stored: StoredEvent): RecordedEvent {
+  const metadata = checkedMetadata(stored);
   requireReadable(stored);
   const { id, type, stream, streamVersion, position } = stored;
   try {
     const data = upgraded(EVENT_FORMATS[type as EventType], stored.version, JSON.parse(stored.data));
-    const metadata: unknown = JSON.parse(stored.metadata);
     return { id, type, stream, streamVersion, position, data, metadata } as RecordedEvent;
   } catch (cause) {
-    throw new DataSourceException(`Event ${streamVersion} of stream "${stream}" is damaged.`, { cause });
+    throw new DamagedEvent(stored, cause);
   }
 }
 
@@ -58,19 +60,20 @@ export class EventLog {
     // Only now, so that a store which is merely read stays open to the release that wrote it.
     if (!this.hasPresentFormat) await this.store.raiseFormat?.();
     this.hasPresentFormat = true;
-    const encoded = events.map(({ type, data }) => ({
+    const encoded = events.map(({ type, data }, index) => ({
       id: randomUUID(),
+      stream,
+      streamVersion: expectedVersion + index + 1,
       type,
       version: EVENT_FORMATS[type].version,
       data: JSON.stringify(data),
       metadata: JSON.stringify(metadata),
     }));
+    for (const event of encoded) event.metadata = sealedMetadata(event);
     const positions = await this.store.events.append(stream, expectedVersion, encoded);
     this.appended.next();
     return encoded.map((event, index) => ({
       ...event,
-      stream,
-      streamVersion: expectedVersion + index + 1,
       position: present(positions[index], 'a position'),
     }));
   }
@@ -89,8 +92,12 @@ export class EventLog {
     }
   }
 
-  readAll(afterPosition: number): ReturnType<Store['events']['readAll']> {
-    return this.store.events.readAll(afterPosition, PAGE_EVENTS);
+  async readAll(afterPosition: number): Promise<LogPage> {
+    const page = await this.store.events.readAll(afterPosition, PAGE_EVENTS);
+    // Views decode only the types that they want, and would take a damaged type for a newer release's.
+    for (const event of page.events)
+      if (own(EVENT_FORMATS, event.type)?.version !== event.version) checkedMetadata(event);
+    return page;
   }
 
   head(): Promise<number> {

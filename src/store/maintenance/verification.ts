@@ -5,7 +5,7 @@ import type { Store } from '../ports.js';
 import { Continuity } from './continuity.js';
 import { blobsNamedBy, pagesUpTo } from './named-blobs.js';
 
-/** Whether each stream runs without a gap, each event can be read, and all content matches its hash. */
+/** Whether each stream runs without a gap, each event matches its checksum and can be read, and all content matches its hash. */
 export async function verifyStore(store: Store, blobs: Blobs): Promise<ReportEntry[]> {
   const entries = ((await store.selfCheck?.()) ?? []).map((found) =>
     problem('STORE_DAMAGED', `The store's own check says: ${found}`),
