@@ -120,10 +120,10 @@ export class Aggregates {
   ): Promise<Executed<State, E>> {
     const cached = trustsCache ? (this.cache.get(aggregate.stream) as Loaded<State> | undefined) : undefined;
     const loaded = cached ?? (await this.load(aggregate));
-    const { state, version } = loaded;
+    const { state, version, last } = loaded;
     // An append finds out by its conflict that another process has written. A refusal or a no-op has to ask.
     const confirmHead = async () => {
-      if (cached && (await this.load(aggregate)).version !== version)
+      if (cached && (await this.load(aggregate)).last?.id !== last?.id)
         throw new ConcurrencyException(`Stream "${aggregate.stream}" has moved on.`);
     };
     const { use, decided, outcome } = await verdictOn(loaded, metadata, decide).catch(
@@ -136,7 +136,11 @@ export class Aggregates {
     if (decided.length === 0) await confirmHead();
     else
       events.push(
-        ...this.fold(aggregate, loaded, await this.log.append(aggregate.stream, version, decided, metadata)),
+        ...this.fold(
+          aggregate,
+          loaded,
+          await this.log.append(aggregate.stream, version, decided, metadata, last?.id),
+        ),
       );
     if (use)
       for await (const event of this.log.replay(aggregate.stream, use.afterVersion, use.toVersion))
@@ -150,10 +154,17 @@ export class Aggregates {
     return { ...facts, events: events as Recorded<E>[], outcome };
   }
 
-  /** Always asks the store, since another process may have written. */
+  /** Always asks the store, since another process may have written, or the store may have gone back in time. */
   private async load<State, E extends DomainEvent>(aggregate: Aggregate<State, E>): Promise<Loaded<State>> {
-    const loaded =
-      (this.cache.get(aggregate.stream) as Loaded<State> | undefined) ?? (await this.begin(aggregate));
+    let loaded = this.cache.get(aggregate.stream) as Loaded<State> | undefined;
+    if (loaded?.last) {
+      if ((await this.log.lastId(aggregate.stream)) === loaded.last.id) return loaded;
+      if (!(await this.log.holds(loaded.last))) {
+        this.forget();
+        loaded = undefined;
+      }
+    }
+    loaded ??= await this.begin(aggregate);
     for (;;) {
       const page = await this.log.readStream(aggregate.stream, loaded.version);
       if (page.length === 0) break;

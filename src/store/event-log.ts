@@ -56,6 +56,7 @@ export class EventLog {
     expectedVersion: number,
     events: GraftworkEvent[],
     metadata: EventMetadata,
+    afterId?: string,
   ): Promise<StoredEvent[]> {
     // Only now, so that a store which is merely read stays open to the release that wrote it.
     if (!this.hasPresentFormat) await this.store.raiseFormat?.();
@@ -70,7 +71,7 @@ export class EventLog {
       metadata: JSON.stringify(metadata),
     }));
     for (const event of encoded) event.metadata = sealedMetadata(event);
-    const positions = await this.store.events.append(stream, expectedVersion, encoded);
+    const positions = await this.store.events.append(stream, expectedVersion, encoded, afterId);
     this.appended.next();
     return encoded.map((event, index) => ({
       ...event,
@@ -100,12 +101,23 @@ export class EventLog {
     return page;
   }
 
+  lastId(stream: string): Promise<string | undefined> {
+    return this.store.events.lastId(stream);
+  }
+
+  eventAt(position: number): Promise<StoredEvent | undefined> {
+    return this.store.events.eventAt(position);
+  }
+
   head(): Promise<number> {
     return this.store.events.head();
   }
 
   async holds(mark: EventMark): Promise<boolean> {
     const [event] = await this.readStream(mark.stream, mark.streamVersion - 1, 1);
-    return event?.id === mark.id && event.position === mark.position;
+    if (event?.id === mark.id && event.position === mark.position) return true;
+    // A store that went back in time may have its earlier format again.
+    this.hasPresentFormat = false;
+    return false;
   }
 }

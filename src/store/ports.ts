@@ -27,16 +27,20 @@ export const PAGE_BYTES = 512 * 1024;
 export interface EventStore {
   /**
    * Appends all events or none, and resolves to their positions once they are on disk. It throws
-   * ConcurrencyException unless the stream holds `expectedVersion` events. Repeating an append with the
-   * same event IDs succeeds without writing again.
+   * ConcurrencyException unless the stream holds `expectedVersion` events, the last of them `afterId` if that is
+   * given. Repeating an append with the same event IDs succeeds without writing again.
    */
-  append(stream: string, expectedVersion: number, events: NewEvent[]): Promise<number[]>;
+  append(stream: string, expectedVersion: number, events: NewEvent[], afterId?: string): Promise<number[]>;
   /** For restoring: appends events of any streams in exactly this order. After a failure, only the first ones are there. */
   load(events: Omit<StoredEvent, 'position'>[]): Promise<void>;
   /** Up to `limit` events that follow the first `afterVersion`; none only at the stream's end. */
   readStream(stream: string, afterVersion: number, limit: number): Promise<StoredEvent[]>;
   /** Up to `limit` events past a position. No event ever appears before one that was already read. */
   readAll(afterPosition: number, limit: number): Promise<LogPage>;
+  /** The ID of a stream's last event. */
+  lastId(stream: string): Promise<string | undefined>;
+  /** The event at a position that is not past the head, unless a record of the store's own lies there. */
+  eventAt(position: number): Promise<StoredEvent | undefined>;
   /** A position at or past every acknowledged event. */
   head(): Promise<number>;
   /** Emits when another process may have appended. It neither fails nor completes. */

@@ -6,6 +6,7 @@ export interface Append {
   stream: string;
   expectedVersion: number;
   events: NewEvent[];
+  afterId?: string;
 }
 
 /** The positions of an append's events, or why it was left out of the commit. */
@@ -13,6 +14,17 @@ export type Outcome = number[] | Error;
 
 interface Waiting extends Append {
   settle(outcome: Outcome): void;
+}
+
+/** Where a stream ends. */
+export interface Tip {
+  version: number;
+  id?: string;
+}
+
+/** The count alone would not tell a stream from one that a store has lost, and then written anew. */
+export function follows({ expectedVersion, afterId }: Append, tip: Tip = { version: 0 }): boolean {
+  return tip.version === expectedVersion && (afterId === undefined || afterId === tip.id);
 }
 
 export function versionConflict({ stream, expectedVersion }: Append): ConcurrencyException {

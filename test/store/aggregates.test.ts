@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { repository } from '../../src/domain/repository/repository.js';
 import { Aggregates } from '../../src/store/aggregates.js';
 import { EventLog } from '../../src/store/event-log.js';
-import { SnapshotFiles } from '../../src/store/snapshots.js';
+import { noSnapshots, SnapshotFiles } from '../../src/store/snapshots.js';
 import { tempFolder, withStore } from '../support/app.js';
 import { failure } from '../support/failure.js';
 import { branchCreated } from '../support/repository-events.js';
@@ -43,6 +43,37 @@ describe('loading a long stream', () => {
     writeFileSync(join(data, 'snapshots', readdirSync(join(data, 'snapshots'))[0]), 'damaged');
     expect(await load(data)).to.deep.equal({ folded: 600, branches: 600 });
   });
+});
+
+describe('a cached state, after the store went back in time', () => {
+  for (const written of [0, 1, 2]) {
+    const afterwards = (work) =>
+      withStore(tempFolder(), async (store) => {
+        const log = new EventLog(store);
+        const aggregates = new Aggregates(log, noSnapshots);
+        await log.append('repository', 0, [branchCreated(1), branchCreated(2)], metadata);
+        await aggregates.read(repository);
+        store.events.db.exec('DELETE FROM events WHERE position = 2');
+        for (let n = 1; n <= written; n++)
+          await log.append('repository', n, [branchCreated(10 + n)], metadata);
+        const seen = await work(aggregates, ({ branches }) => [...branches.keys()]);
+        expect(seen).to.deep.equal([1, 11, 12].slice(0, written + 1));
+      });
+
+    it(`and got ${written} other events, is not read`, () =>
+      afterwards(async (aggregates, look) => look(await aggregates.read(repository))));
+
+    it(`and got ${written} other events, is not decided on`, () =>
+      afterwards(async (aggregates, look) => {
+        let seen;
+        await aggregates.execute(
+          repository,
+          () => metadata,
+          (state) => ((seen = look(state)), [branchCreated(20)]),
+        );
+        return seen;
+      }));
+  }
 });
 
 describe('executing a decision', () => {

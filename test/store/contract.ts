@@ -77,6 +77,19 @@ export function storeContract(newPlace) {
     expect(await wholeLog(store)).to.have.length(1);
   });
 
+  it('refuses an append that follows another event than the last', async () => {
+    const [first, second] = [event(), event()];
+    expect(await events.lastId('a')).to.equal(undefined);
+    await events.append('a', 0, [first]);
+    await failure(events.append('a', 1, [event()], randomUUID()), 'CONCURRENCY');
+    const [position] = await events.append('a', 1, [second], first.id);
+    expect(await events.append('a', 1, [second], first.id)).to.deep.equal([position]);
+    expect([await events.lastId('a'), (await events.eventAt(position)).id]).to.deep.equal([
+      second.id,
+      second.id,
+    ]);
+  });
+
   it('takes a repeated append once', async () => {
     const written = [event(), event()];
     const positions = await events.append('a', 0, written);

@@ -1,6 +1,6 @@
 import { jsonEvent, streamNameFilter, type EventData } from '@eventstore/db-client';
 import { Observable, repeat, retry, takeUntil } from 'rxjs';
-import { DataSourceException } from '../../domain/errors.js';
+import { DataSourceException, InvalidInputException } from '../../domain/errors.js';
 import { PAGE_BYTES, type EventStore, type LogPage, type NewEvent, type StoredEvent } from '../ports.js';
 import { versionConflict } from '../shared-commits.js';
 import { Chunks } from './chunks.js';
@@ -39,7 +39,16 @@ export class EsdbEventStore implements EventStore {
     this.changes = this.subscription().pipe(retry(again), repeat(again), takeUntil(closing));
   }
 
-  async append(stream: string, expectedVersion: number, events: NewEvent[]): Promise<number[]> {
+  async append(
+    stream: string,
+    expectedVersion: number,
+    events: NewEvent[],
+    afterId?: string,
+  ): Promise<number[]> {
+    if (afterId !== undefined) {
+      const [before] = await this.connection.read(this.prefix + stream, expectedVersion - 1, 1);
+      if (before?.id !== afterId) throw versionConflict({ stream, expectedVersion, events });
+    }
     await this.write(stream, expectedVersion, events);
     // The answer holds the last position only, and for a repeat maybe none.
     const written = await this.connection.read(this.prefix + stream, expectedVersion, events.length);
@@ -73,6 +82,25 @@ export class EsdbEventStore implements EventStore {
       limit,
     );
     return { ...page, position: Math.max(page.position, afterPosition) };
+  }
+
+  async lastId(stream: string): Promise<string | undefined> {
+    return (await this.connection.last(this.prefix + stream))?.id;
+  }
+
+  async eventAt(position: number): Promise<StoredEvent | undefined> {
+    const at = BigInt(position);
+    const records = await this.connection
+      .readAll({ fromPosition: { commit: at, prepare: at }, maxCount: 1 })
+      .catch(async (error: unknown) => {
+        // The client has no error of its own for a bad position, so an outage is ruled out by another read.
+        if (error instanceof DataSourceException) await this.head();
+        else throw error;
+        return [];
+      });
+    if (!records[0] || positionOf(records[0]) !== position)
+      throw new InvalidInputException(`The server has no record at position ${position}.`);
+    return (await this.pageOf(records, 1)).events[0];
   }
 
   async head(): Promise<number> {

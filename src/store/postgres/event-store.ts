@@ -1,6 +1,13 @@
 import { polling } from '../polling.js';
 import { PAGE_BYTES, type EventStore, type LogPage, type NewEvent, type StoredEvent } from '../ports.js';
-import { SharedCommits, versionConflict, type Append, type Outcome } from '../shared-commits.js';
+import {
+  follows,
+  SharedCommits,
+  versionConflict,
+  type Append,
+  type Outcome,
+  type Tip,
+} from '../shared-commits.js';
 import type { Connection, Run } from './connection.js';
 
 export const EVENT_TABLES = `
@@ -22,8 +29,12 @@ const LOCK = 'SELECT FROM graftwork_format FOR UPDATE';
 
 const HEAD = 'SELECT coalesce(max(position), 0) AS head FROM graftwork_events';
 
-const VERSIONS = `SELECT name, (${HEAD}),
-  (SELECT coalesce(max(stream_version), 0) FROM graftwork_events WHERE stream = name) AS version FROM unnest($1::text[]) name`;
+function tipOf(stream: string): string {
+  return `SELECT stream_version, id FROM graftwork_events WHERE stream = ${stream} ORDER BY stream_version DESC LIMIT 1`;
+}
+
+const TIPS = `SELECT name, (${HEAD}), coalesce(stream_version, 0) AS version, id
+  FROM unnest($1::text[]) name LEFT JOIN LATERAL (${tipOf('name')}) tip ON true`;
 
 const INSERT = `INSERT INTO graftwork_events SELECT * FROM
   unnest($1::bigint[], $2::text[], $3::bigint[], $4::text[], $5::text[], $6::integer[], $7::text[], $8::text[])`;
@@ -54,15 +65,16 @@ async function earlierOutcome(run: Run, append: Append): Promise<Outcome> {
 }
 
 async function insertAll(run: Run, appends: Append[]): Promise<Outcome[]> {
-  const heads = await run<{ name: string; head: number; version: number }>(
-    VERSIONS,
+  const heads = await run<Tip & { name: string; head: number }>(
+    TIPS,
     appends.map(({ stream }) => stream),
   );
-  const versions = new Map(heads.map(({ name, version }) => [name, version]));
+  const tips = new Map<string, Tip>(heads.map((tip) => [tip.name, tip]));
   let position = heads[0]?.head ?? 0;
-  const placed = appends.map(({ stream, expectedVersion, events }) => {
-    if (versions.get(stream) !== expectedVersion) return undefined;
-    versions.set(stream, expectedVersion + events.length);
+  const placed = appends.map((append) => {
+    const { stream, expectedVersion, events } = append;
+    if (!follows(append, tips.get(stream))) return undefined;
+    tips.set(stream, { version: expectedVersion + events.length, id: events.at(-1)?.id });
     return events.map((event, index) => ({
       ...event,
       stream,
@@ -86,8 +98,8 @@ export class PostgresEventStore implements EventStore {
 
   constructor(private readonly connection: Connection) {}
 
-  append(stream: string, expectedVersion: number, events: NewEvent[]): Promise<number[]> {
-    return this.commits.append({ stream, expectedVersion, events });
+  append(stream: string, expectedVersion: number, events: NewEvent[], afterId?: string): Promise<number[]> {
+    return this.commits.append({ stream, expectedVersion, events, afterId });
   }
 
   load(events: Omit<StoredEvent, 'position'>[]): Promise<void> {
@@ -101,6 +113,14 @@ export class PostgresEventStore implements EventStore {
   async readAll(afterPosition: number, limit: number): Promise<LogPage> {
     const events = await this.connection.query<StoredEvent>(LOG_PAGE, limit, afterPosition);
     return { events, position: events.at(-1)?.position ?? afterPosition };
+  }
+
+  async lastId(stream: string): Promise<string | undefined> {
+    return (await this.connection.query<Tip>(tipOf('$1'), stream))[0]?.id;
+  }
+
+  async eventAt(position: number): Promise<StoredEvent | undefined> {
+    return (await this.readAll(position - 1, 1)).events.find((event) => event.position === position);
   }
 
   async head(): Promise<number> {

@@ -1,6 +1,13 @@
 import { polling } from '../polling.js';
 import { PAGE_BYTES, type EventStore, type LogPage, type NewEvent, type StoredEvent } from '../ports.js';
-import { SharedCommits, versionConflict, type Append, type Outcome } from '../shared-commits.js';
+import {
+  follows,
+  SharedCommits,
+  versionConflict,
+  type Append,
+  type Outcome,
+  type Tip,
+} from '../shared-commits.js';
 import type { Database } from './database.js';
 import { guarded } from './guard.js';
 
@@ -19,6 +26,9 @@ export const EVENT_TABLES = `
 
 const SELECT = 'SELECT position, stream, stream_version, id, type, version, data, metadata FROM events';
 
+const TIP =
+  'SELECT stream_version AS version, id FROM events WHERE stream = ? ORDER BY stream_version DESC LIMIT 1';
+
 const INSERT = 'INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)';
 
 type Row = [number, string, number, string, string, number, string, string];
@@ -31,8 +41,8 @@ export class SqliteEventStore implements EventStore {
 
   constructor(private readonly db: Database) {}
 
-  append(stream: string, expectedVersion: number, events: NewEvent[]): Promise<number[]> {
-    return this.commits.append({ stream, expectedVersion, events });
+  append(stream: string, expectedVersion: number, events: NewEvent[], afterId?: string): Promise<number[]> {
+    return this.commits.append({ stream, expectedVersion, events, afterId });
   }
 
   load(events: Omit<StoredEvent, 'position'>[]): Promise<void> {
@@ -50,20 +60,27 @@ export class SqliteEventStore implements EventStore {
     });
   }
 
+  lastId(stream: string): Promise<string | undefined> {
+    return guarded(this.db.file, () => this.db.get<Tip>(TIP, stream)?.id);
+  }
+
+  eventAt(position: number): Promise<StoredEvent | undefined> {
+    return guarded(this.db.file, () => this.page(`${SELECT} WHERE position = ?`, 1, position)[0]);
+  }
+
   head(): Promise<number> {
     return guarded(this.db.file, () => this.db.number('SELECT max(position) FROM events'));
   }
 
   private insert(append: Append): Outcome {
     const { stream, expectedVersion, events } = append;
-    const current = this.db.number('SELECT max(stream_version) FROM events WHERE stream = ?', stream);
-    if (current !== expectedVersion) {
+    if (!follows(append, this.db.get<Tip>(TIP, stream))) {
       const found = events.flatMap((_, index) => this.streamPage(stream, expectedVersion + index, 1));
       const isRepeat = events.every((event, index) => event.id === found[index]?.id);
       return isRepeat ? found.map((event) => event.position) : versionConflict(append);
     }
     return events.map(({ id, type, version, data, metadata }, index) =>
-      this.db.insert(INSERT, stream, current + index + 1, id, type, version, data, metadata),
+      this.db.insert(INSERT, stream, expectedVersion + index + 1, id, type, version, data, metadata),
     );
   }
 
