@@ -24,6 +24,7 @@ import { ResourceManager } from './managers/resources.js';
 import { RevisionManager } from './managers/revisions.js';
 import { TemplateManager } from './managers/templates.js';
 import { WorkerManager } from './managers/workers.js';
+import type { InjectedService } from './platform/injected-service.js';
 import { ServiceRegistry, type Services } from './platform/service-registry.js';
 import { WebService } from './platform/web/web-service.js';
 import { ProjectionRunner, type RebuildProgress } from './projections/runner.js';
@@ -42,6 +43,11 @@ export interface Projections {
   rebuild(options?: { onProgress?: (progress: RebuildProgress) => void }): Promise<void>;
   /** Resolves once every read model holds every acknowledged event. Queries wait for theirs by themselves. */
   catchUp(): Promise<void>;
+}
+
+/** The service "Graftwork". Require it to use the engine from a service of your own. */
+export interface EngineService extends InjectedService {
+  readonly app: Graftwork;
 }
 
 /** One node of the engine, on one data folder. */

@@ -1,5 +1,5 @@
 // What is exported here is kept for good.
-export { Graftwork, type Projections } from './app.js';
+export { Graftwork, type EngineService, type Projections } from './app.js';
 export type { CopyOptions, Maintenance } from './composition/maintenance.js';
 export type { OpenOptions, SessionOptions, StoreOptions } from './composition/options.js';
 
@@ -18,7 +18,6 @@ export type { RebuildProgress } from './projections/runner.js';
 
 export { InjectedService, type ServiceInstanceName } from './platform/injected-service.js';
 export type { Services } from './platform/service-registry.js';
-export type { EngineService } from './composition/services.js';
 export type { DeploymentOptions, WebApp, WebContext } from './platform/web/web-app.js';
 export type { HttpSettings, WebService } from './platform/web/web-service.js';
 

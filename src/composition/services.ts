@@ -1,9 +1,9 @@
 import type { Container } from 'inversify';
-import type { Graftwork } from '../app.js';
 import { CommandBus } from '../commands/command-bus.js';
 import type { Clock } from '../domain/clock.js';
 import type { Logger } from '../domain/logger.js';
 import { ApiService } from '../http/api-service.js';
+import type { WorkerManager } from '../managers/workers.js';
 import { InjectedService } from '../platform/injected-service.js';
 import { ProjectionRunner } from '../projections/runner.js';
 import { Authenticator } from '../queries/authenticator.js';
@@ -19,11 +19,6 @@ import { CLOCK, LIMITS, STORE } from '../store/tokens.js';
 
 /** How long uploads and SQL queries may go on once the engine shuts down. */
 const GRACE_MS = 5000;
-
-/** The service "Graftwork". Require it to use the engine from a service of your own. */
-export interface EngineService extends InjectedService {
-  readonly app: Graftwork;
-}
 
 type Hooks = Partial<Pick<InjectedService, 'start' | 'preShutdown' | 'shutdown'>>;
 
@@ -44,7 +39,11 @@ async function drainBuses(container: Container, emergency: boolean): Promise<voi
 }
 
 /** The engine's own parts, on the same lifecycle as users' services. */
-export function coreServices(app: Graftwork, container: Container, logger: Logger): InjectedService[] {
+export function coreServices(
+  app: { workers: WorkerManager },
+  container: Container,
+  logger: Logger,
+): InjectedService[] {
   const part = (type: string, requires: string[], hooks: Hooks) =>
     Object.assign(new InjectedService(logger, requires), { getTypeName: () => type }, hooks);
   const runner = container.get(ProjectionRunner);
