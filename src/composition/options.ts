@@ -3,6 +3,7 @@ import { ROLES, type Role, type Session } from '../domain/access/session.js';
 import type { Clock } from '../domain/clock.js';
 import { distinct } from '../domain/collections.js';
 import { InvalidInputException } from '../domain/errors.js';
+import { visibleFields } from '../domain/fields.js';
 import { DEFAULT_LIMITS, type Limits } from '../domain/limits.js';
 import type { Logger } from '../domain/logger.js';
 import { MAIN_SOURCE } from '../domain/logs/log.js';
@@ -92,7 +93,10 @@ class SessionInput extends SessionOptions {
   @Is(name) agent!: string;
 }
 
-export function localSession(agent: string, options: SessionOptions = {}): Session {
-  const session = readShape(SessionInput, Object.assign({}, options, { agent }), 'session');
+export function localSession(agent: string, options?: SessionOptions): Session {
+  // Options that were lost in the copy would leave the session every role.
+  const given = visibleFields(options ?? {});
+  if (!given) throw new InvalidInputException('Invalid session: its options must be an object with fields.');
+  const session = readShape(SessionInput, { ...Object.fromEntries(given), agent }, 'session');
   return Object.freeze({ roles: [...ROLES], groups: [], ...(session as Pick<SessionInput, 'agent'>) });
 }

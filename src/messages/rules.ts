@@ -15,6 +15,7 @@ import {
   ValidateBy,
 } from 'class-validator';
 import { LimitExceededException } from '../domain/errors.js';
+import { namedEntries, visibleFields } from '../domain/fields.js';
 import { isRecord, type Json } from '../domain/json.js';
 import { MAX_NODES, MAX_VALUE_BYTES, MAX_VALUE_DEPTH } from '../domain/limits.js';
 import { describeType, fitsType, UUID } from '../domain/values.js';
@@ -129,9 +130,11 @@ const anObject = satisfies(isRecord, 'must be an object');
 /** An object whose keys are names that the user chooses. */
 export function dictionary(item: Rule): Rule {
   return {
-    validators: [anObject],
-    read(record: Record<string, unknown>, path, reader) {
-      const entries = Object.entries(record).filter(([, value]) => value !== undefined);
+    validators: [satisfies((value) => isRecord(value) || value instanceof Map, 'must be an object')],
+    read(record: object, path, reader) {
+      const given = namedEntries(record);
+      if (!given) reader.complain(path, 'must be an object with public fields, or a Map whose keys are text');
+      const entries = (given ?? []).filter(([, value]) => value !== undefined);
       requireFewItems(entries.length, path);
       for (const [key] of entries) reader.item(name, key, `A key of ${path}`);
       return Object.fromEntries(
@@ -163,6 +166,13 @@ export function either(
   };
 }
 
+function kindOf(value: unknown): string {
+  if (typeof value === 'number') return String(value);
+  if (value instanceof Date) return 'Date (use an ISO string)';
+  if (isRecord(value)) return 'an instance without public fields (give it a toJSON method)';
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
 function readJson(root: unknown, path: string, reader: Reader): Json {
   let bytes = 0;
   const copy = (value: unknown, depth: number): Json => {
@@ -178,18 +188,16 @@ function readJson(root: unknown, path: string, reader: Reader): Json {
       return value;
     }
     if (Array.isArray(value)) return Array.from(value, (item) => copy(item, depth + 1));
-    if (isRecord(value)) {
-      const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+    if (isRecord(value) && typeof value.toJSON === 'function')
+      return copy((value as { toJSON(): unknown }).toJSON(), depth + 1);
+    const fields = visibleFields(value);
+    if (fields) {
+      const entries = fields.filter(([, item]) => item !== undefined);
       return Object.fromEntries(
         entries.map(([key, item]) => [copy(key, depth) as string, copy(item, depth + 1)]),
       );
     }
-    const found =
-      typeof value === 'number' ? String(value) : Object.prototype.toString.call(value).slice(8, -1);
-    reader.complain(
-      path,
-      `must be JSON, but holds ${found}${value instanceof Date ? ' (use an ISO string)' : ''}`,
-    );
+    reader.complain(path, `must be JSON, but holds ${kindOf(value)}`);
     return null;
   };
   return copy(root, 0);
