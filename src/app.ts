@@ -72,7 +72,6 @@ export class Graftwork {
   /** @internal */
   readonly container: Container;
   private readonly registry: ServiceRegistry;
-  private closing?: Promise<void>;
 
   private constructor(container: Container, settings: ReturnType<typeof readOptions>) {
     const { clock, logger } = settings;
@@ -152,8 +151,8 @@ export class Graftwork {
     return this.container.get(EventFeed).observe(session, options);
   }
 
-  /** Shuts the services down, waiting for the work under way; in an emergency, only briefly. It may be called again. */
+  /** Shuts the services down, waiting for the work under way; in an emergency, only briefly, even if it was called before. */
   close(options?: { emergency?: boolean }): Promise<void> {
-    return (this.closing ??= this.registry.stop(options?.emergency ?? false));
+    return this.registry.stop(options?.emergency ?? false);
   }
 }

@@ -4,7 +4,7 @@ import type { Clock } from '../domain/clock.js';
 import type { Logger } from '../domain/logger.js';
 import { ApiService } from '../http/api-service.js';
 import type { WorkerManager } from '../managers/workers.js';
-import { InjectedService } from '../platform/injected-service.js';
+import { InjectedService, membershipOf } from '../platform/injected-service.js';
 import { ProjectionRunner } from '../projections/runner.js';
 import { Authenticator } from '../queries/authenticator.js';
 import { EventFeed } from '../queries/event-feed.js';
@@ -22,18 +22,19 @@ const GRACE_MS = 5000;
 
 type Hooks = Partial<Pick<InjectedService, 'start' | 'preShutdown' | 'shutdown'>>;
 
+function interrupt(container: Container): void {
+  container.get(Blobs).abortUploads();
+  container.get(SqlSandbox).close();
+}
+
 async function drainBuses(container: Container, emergency: boolean): Promise<void> {
-  const interrupt = () => {
-    container.get(Blobs).abortUploads();
-    container.get(SqlSandbox).close();
-  };
-  const cancel = container.get<Clock>(CLOCK).after(GRACE_MS, interrupt);
-  if (emergency) interrupt();
+  const cancel = container.get<Clock>(CLOCK).after(GRACE_MS, () => interrupt(container));
+  if (emergency) interrupt(container);
   // Commands first: one that is a series still needs its queries.
   await container.get(CommandBus).inFlight.close();
   await container.get(QueryBus).inFlight.close();
   cancel();
-  interrupt();
+  interrupt(container);
   container.get(EventFeed).close();
   await container.get(OpenIterators).closeAll();
 }
@@ -47,16 +48,18 @@ export function coreServices(
   const part = (type: string, requires: string[], hooks: Hooks) =>
     Object.assign(new InjectedService(logger, requires), { getTypeName: () => type }, hooks);
   const runner = container.get(ProjectionRunner);
+  const engine = Object.assign(
+    part('Graftwork', ['Projections'], {
+      preShutdown: () => container.get(StreamWatch).close(),
+      shutdown: (emergency) => drainBuses(container, emergency),
+    }),
+    { app },
+  );
+  membershipOf(engine).hurry = () => interrupt(container);
   return [
     part('EventStore', [], { shutdown: () => container.get<Store>(STORE).close() }),
     part('Projections', ['EventStore'], { start: () => runner.start(), shutdown: () => runner.stop() }),
-    Object.assign(
-      part('Graftwork', ['Projections'], {
-        preShutdown: () => container.get(StreamWatch).close(),
-        shutdown: (emergency) => drainBuses(container, emergency),
-      }),
-      { app },
-    ),
+    engine,
     part('Workers', ['Graftwork'], {
       preShutdown: (emergency) => app.workers.stopAll(emergency ? 0 : undefined),
     }),

@@ -16,6 +16,10 @@ export interface Membership {
   cluster?: string;
   node?: string;
   provide?: (type: string) => InjectedService;
+  /** Set by a service that publishes the node, for those that start after it. */
+  globalUris?: string[];
+  /** Cuts short a hook of this service that is under way when an emergency begins. */
+  hurry?: () => void;
 }
 
 const memberships = new WeakMap<InjectedService, Membership>();
@@ -77,7 +81,7 @@ export class InjectedService {
     return [...membershipOf(this).localUris];
   }
 
-  /** To abort the start, clean up and throw: `shutdown` will not be called. `globalUris` is null if unpublished. */
+  /** To abort the start, clean up and throw: `shutdown` will not be called. `globalUris` is null without HTTP. */
   init(localUris: string[] = [], _globalUris: string[] | null = null): void | Promise<void> {
     membershipOf(this).localUris = [...localUris];
   }

@@ -30,6 +30,10 @@ const EMERGENCY_MS = 1000;
 export class ServiceRegistry implements Services {
   private readonly container = new Container();
   private readonly running: InjectedService[] = [];
+  private stopping?: Promise<void>;
+  private emergency = false;
+  /** Puts the hook under way on an emergency's terms. */
+  private overtake?: () => void;
 
   constructor(private readonly settings: RegistrySettings) {}
 
@@ -65,13 +69,22 @@ export class ServiceRegistry implements Services {
     }
   }
 
-  /** A hook that fails is logged, and keeps no other service from shutting down. */
-  async stop(emergency: boolean): Promise<void> {
+  /** A hook that fails is logged, and keeps no other service from shutting down. An emergency overtakes a stop under way. */
+  stop(emergency: boolean): Promise<void> {
+    if (emergency && !this.emergency) {
+      this.emergency = true;
+      this.overtake?.();
+    }
+    // It begins a moment later, so that a hook which calls close() finds this stop and begins no second one.
+    return (this.stopping ??= Promise.resolve().then(() => this.stopAll()));
+  }
+
+  private async stopAll(): Promise<void> {
     const services = this.running.toReversed();
-    for (const service of services) await this.call(service, 'preShutdown', emergency);
+    for (const service of services) await this.call(service, 'preShutdown');
     for (const service of services) {
       membershipOf(service).startedAt = -1;
-      await this.call(service, 'shutdown', emergency);
+      await this.call(service, 'shutdown');
       this.running.pop();
     }
   }
@@ -109,7 +122,8 @@ export class ServiceRegistry implements Services {
       node,
       provide,
     });
-    await service.init([...localUris], null);
+    const globalUris = this.running.flatMap((each) => membershipOf(each).globalUris ?? []);
+    await service.init([...localUris], globalUris.length > 0 ? globalUris : null);
     await service.start();
     membership.startedAt = Math.max(clock.now(), 1);
     this.running.push(service);
@@ -127,28 +141,31 @@ export class ServiceRegistry implements Services {
       );
     }
     const service = this.get(type);
-    if (!this.running.includes(service))
-      throw new InvalidStateException(`${cannot} that service is not running.`);
+    if (this.stopping && !(this.running.includes(service) && membershipOf(service).startedAt > 0))
+      throw new InvalidStateException(`${cannot} that service is not running any more.`);
     return service;
   }
 
-  private async call(
-    service: InjectedService,
-    hook: 'preShutdown' | 'shutdown',
-    emergency: boolean,
-  ): Promise<void> {
+  private async call(service: InjectedService, hook: 'preShutdown' | 'shutdown'): Promise<void> {
     let timer: NodeJS.Timeout | undefined;
     const patience = new Promise<never>((_, reject) => {
-      if (emergency)
+      const limit = () => {
         timer = setTimeout(() => reject(new Error('it took too long for an emergency')), EMERGENCY_MS);
+      };
+      if (this.emergency) limit();
+      this.overtake = () => {
+        limit();
+        membershipOf(service).hurry?.();
+      };
     });
     try {
-      await Promise.race([service[hook](emergency), patience]);
+      await Promise.race([service[hook](this.emergency), patience]);
     } catch (error) {
       this.settings.logger.error(
         `${hook} of the service ${service.getTypeName()} failed: ${messageOf(error)}`,
       );
     } finally {
+      this.overtake = undefined;
       clearTimeout(timer);
     }
   }

@@ -3,8 +3,9 @@ import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:ht
 import { setTimeout as pause } from 'node:timers/promises';
 import { messageOf, ServletDeploymentException } from '../../domain/errors.js';
 import type { Logger } from '../../domain/logger.js';
+import type { CheckedOptions } from './deployment-options.js';
 import { serveFile } from './static-files.js';
-import type { DeploymentOptions, WebApp, WebContext } from './web-app.js';
+import type { WebApp, WebContext } from './web-app.js';
 
 export function endWith(response: ServerResponse, status: number): void {
   if (response.writableEnded) return;
@@ -56,14 +57,14 @@ export class Deployment {
   static async of(
     contextPath: string,
     app: WebApp,
-    options: DeploymentOptions,
+    options: CheckedOptions,
     logger: Logger,
   ): Promise<Deployment> {
     const matches = matcherFor(options.urlMapping ?? '/');
     const facts = {
       contextPath,
       initParams: Object.freeze({ ...options.initParams }),
-      contextAttrs: options.contextAttrs ?? {},
+      contextAttrs: options.contextAttrs,
       resourceRoot: options.resourceRoot ? await folderAt(options.resourceRoot) : undefined,
     };
     try {
@@ -77,10 +78,10 @@ export class Deployment {
   }
 
   /** The requests under way get a while to finish with what the app is about to close. */
-  async destroy(emergency: boolean): Promise<void> {
+  async destroy(emergency: AbortSignal): Promise<void> {
     if (!this.app.destroy) return;
-    if (!emergency)
-      await Promise.race([Promise.all(this.underWay), pause(GRACE_MS, undefined, { ref: false })]);
+    const grace = pause(GRACE_MS, undefined, { ref: false, signal: emergency }).catch(() => undefined);
+    await Promise.race([Promise.all(this.underWay), grace]);
     await this.app.destroy();
   }
 

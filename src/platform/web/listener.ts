@@ -4,6 +4,8 @@ import type { AddressInfo } from 'node:net';
 
 const DRAIN_MS = 10_000;
 const SILENCE_MS = 120_000;
+/** Longer than the 60 seconds of common proxies, which would else send requests on connections that are closing. */
+const KEEP_ALIVE_MS = 72_000;
 
 /** An HTTP server that can be drained. */
 export class Listener {
@@ -13,7 +15,8 @@ export class Listener {
 
   constructor(handle: RequestListener) {
     // A large upload may take any time, as long as it moves.
-    this.server = createServer({ requestTimeout: 0, headersTimeout: 60_000 }, (request, response) => {
+    const timeouts = { requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: KEEP_ALIVE_MS };
+    this.server = createServer(timeouts, (request, response) => {
       this.open.add(response);
       response.once('close', () => {
         this.open.delete(response);
@@ -32,11 +35,14 @@ export class Listener {
   }
 
   /** Takes no more connections, and waits a while for the requests under way. */
-  async drain(emergency: boolean): Promise<void> {
+  async drain(emergency: AbortSignal): Promise<void> {
     this.closed ??= new Promise((resolve) => this.server.close(resolve));
     // A connection that has never sent a request does not count as idle.
-    const sweeper = setInterval(() => this.open.size === 0 && this.server.closeAllConnections(), 20);
-    const deadline = setTimeout(() => this.server.closeAllConnections(), emergency ? 0 : DRAIN_MS);
+    const sweeper = setInterval(
+      () => (this.open.size === 0 || emergency.aborted) && this.server.closeAllConnections(),
+      20,
+    );
+    const deadline = setTimeout(() => this.server.closeAllConnections(), DRAIN_MS);
     await this.closed;
     clearInterval(sweeper);
     clearTimeout(deadline);

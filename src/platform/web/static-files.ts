@@ -3,14 +3,15 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join, relative, sep } from 'node:path';
 
 /** The real path of a file below a real root, if it may be served. Links cannot lead out of the root. */
-async function locate(root: string, path: string): Promise<string | undefined> {
+async function locate(root: string, path: string): Promise<{ file: string; isIndex: boolean } | undefined> {
   try {
     let file = await realpath(join(root, path));
-    if ((await stat(file)).isDirectory()) file = await realpath(join(file, 'index.html'));
+    const isIndex = (await stat(file)).isDirectory();
+    if (isIndex) file = await realpath(join(file, 'index.html'));
     const parts = relative(root, file).split(sep);
     const isPrivate = parts.some((part) => part.startsWith('.') || part.toUpperCase() === 'WEB-INF');
     return !isPrivate && file.startsWith(join(root, sep)) && (await stat(file)).isFile()
-      ? parts.join('/')
+      ? { file: parts.join('/'), isIndex }
       : undefined;
   } catch {
     return undefined;
@@ -24,10 +25,17 @@ export async function serveFile(
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<boolean> {
-  const file = request.method === 'GET' || request.method === 'HEAD' ? await locate(root, path) : undefined;
-  if (file === undefined) return false;
+  const found = request.method === 'GET' || request.method === 'HEAD' ? await locate(root, path) : undefined;
+  if (!found) return false;
+  const { originalUrl = '/' } = request as { originalUrl?: string };
+  const [, asked = '', query = ''] = /^([^?]*)(.*)$/s.exec(originalUrl) ?? [];
+  // Without the slash, a browser would look for the page's files in the folder above.
+  if (found.isIndex && !asked.endsWith('/')) {
+    response.writeHead(301, { Location: `${asked}/${query}`, 'Content-Length': 0 }).end();
+    return true;
+  }
   const { default: send } = await import('send');
   response.setHeader('X-Content-Type-Options', 'nosniff');
-  send(request, encodeURI(`/${file}`), { root }).pipe(response);
+  send(request, encodeURI(`/${found.file}`), { root }).pipe(response);
   return true;
 }

@@ -21,8 +21,8 @@ export interface WebApp {
 }
 
 export interface DeploymentOptions {
-  contextAttrs?: Record<string, unknown> | null;
-  initParams?: Record<string, string> | null;
+  contextAttrs?: Record<string, unknown> | ReadonlyMap<string, unknown> | null;
+  initParams?: Record<string, string> | ReadonlyMap<string, string> | null;
   /** `/` (the default) or `/*` for all, `/api/*` for a prefix, `*.json` for an ending, or an exact path. */
   urlMapping?: string | null;
   /** A folder of files to serve. Under a mapping for all, a file goes before the handler; otherwise after it. */

@@ -1,8 +1,11 @@
+import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { setTimeout as pause } from 'node:timers/promises';
 import { InvalidStateException, messageOf, ServletDeploymentException } from '../../domain/errors.js';
 import type { Logger } from '../../domain/logger.js';
-import { InjectedService } from '../injected-service.js';
+import { InjectedService, membershipOf } from '../injected-service.js';
 import { Deployment, endWith } from './deployment.js';
+import { readDeploymentOptions, withAttributes } from './deployment-options.js';
 import { Listener } from './listener.js';
 import type { DeploymentOptions, WebApp } from './web-app.js';
 
@@ -18,8 +21,9 @@ export interface HttpSettings {
 }
 
 const RESERVED = ['', 'api', 'health', 'metrics', 'console'];
-const OPTIONS = ['contextAttrs', 'initParams', 'urlMapping', 'resourceRoot'];
 const MOST_SEGMENTS = 16;
+/** How long a shutdown waits for an app that is still starting. */
+const STARTING_MS = 1000;
 
 function segmentsOf(context: unknown): string[] {
   const segments = typeof context === 'string' ? context.replace(/^\/|\/$/g, '').split('/') : ['?'];
@@ -31,11 +35,20 @@ function segmentsOf(context: unknown): string[] {
   );
 }
 
+function tracked<T>(underWay: Set<Promise<unknown>>, work: Promise<T>): Promise<T> {
+  underWay.add(work);
+  return work.finally(() => underWay.delete(work));
+}
+
 /** Publishes web apps under contexts, on a server of its own or inside another. */
 export class WebService extends InjectedService {
   /** A context is held without a deployment while its app starts. */
   private readonly deployments = new Map<string, Deployment | undefined>();
   private readonly sharedAttrs: Record<string, unknown> = {};
+  private readonly starting = new Set<Promise<unknown>>();
+  private readonly stopping = new Set<Promise<unknown>>();
+  private readonly emergency = new AbortController();
+  private isClosing = false;
   private server?: Listener;
   private baseUrl?: URL;
 
@@ -46,6 +59,8 @@ export class WebService extends InjectedService {
     requires: string[],
   ) {
     super(logger, requires);
+    setMaxListeners(0, this.emergency.signal);
+    membershipOf(this).hurry = () => this.emergency.abort();
     if (settings?.baseUrl) this.baseUrl = new URL(settings.baseUrl.replace(/\/*$/, '/'));
   }
 
@@ -89,12 +104,19 @@ export class WebService extends InjectedService {
     return new URL(this.baseUrl);
   }
 
-  /** Gives the app's URL. The longest context that a request's path begins with gets the request. */
-  async deployWebApp(context: string, app: WebApp, options?: DeploymentOptions | null): Promise<URL> {
+  /**
+   * Gives the app's URL. The longest context that a request's path begins with gets the request.
+   * A Map in place of the options is the context's attributes.
+   */
+  async deployWebApp(
+    context: string,
+    app: WebApp,
+    options?: DeploymentOptions | ReadonlyMap<string, unknown> | null,
+  ): Promise<URL> {
     const segments = segmentsOf(context);
     if (RESERVED.includes(segments[0] ?? ''))
       throw new ServletDeploymentException(`The context "${context}" is reserved for Graftwork.`);
-    return this.deploy(segments.join('/'), app, options ?? {});
+    return this.deploy(segments.join('/'), app, options);
   }
 
   async undeployWebApp(context: string, name: string): Promise<void> {
@@ -107,23 +129,28 @@ export class WebService extends InjectedService {
   }
 
   /** @internal Also takes a reserved context. The root context gets only its own path. */
-  async deploy(context: string, app: WebApp, options: DeploymentOptions = {}): Promise<URL> {
+  async deploy(context: string, app: WebApp, given?: unknown): Promise<URL> {
     const refuse = (why: string) => new ServletDeploymentException(`Cannot deploy at "${context}": ${why}.`);
     const { name, handler } = (app as Partial<WebApp> | null) ?? {};
-    const unknown = Object.keys(options).find((option) => !OPTIONS.includes(option));
-    if (!this.baseUrl || this.ping() < 0)
-      throw refuse('Graftwork serves no HTTP. Open it with the http option');
+    if (!this.baseUrl) throw refuse('Graftwork serves no HTTP. Open it with the http option');
     if (!name || typeof handler !== 'function') throw refuse('a web app needs a name and a handler');
-    if (unknown !== undefined) throw refuse(`"${unknown}" is no option (known are ${OPTIONS.join(', ')})`);
+    const options = readDeploymentOptions(given, refuse);
+    const requireOpen = () => {
+      if (this.isClosing) throw refuse('Graftwork is closing or closed');
+    };
+    requireOpen();
     if (this.deployments.has(context)) throw refuse('the context is taken');
     const url = new URL(`./${context.split('/').map(encodeURIComponent).join('/')}`, this.baseUrl);
-    const contextAttrs = Object.assign(this.settings?.embedded ? this.sharedAttrs : {}, options.contextAttrs);
+    const contextAttrs = this.settings?.embedded ? this.sharedAttrs : {};
+    const start = async () => {
+      const deployment = await Deployment.of(url.pathname, app, { ...options, contextAttrs }, this.logger);
+      this.deployments.set(context, deployment);
+      if (this.isClosing) await this.retire(context);
+      requireOpen();
+    };
     this.deployments.set(context, undefined);
     try {
-      this.deployments.set(
-        context,
-        await Deployment.of(url.pathname, app, { ...options, contextAttrs }, this.logger),
-      );
+      await tracked(this.starting, withAttributes(contextAttrs, options.contextAttrs, start));
     } catch (error) {
       this.deployments.delete(context);
       throw error;
@@ -136,28 +163,44 @@ export class WebService extends InjectedService {
   }
 
   override async start(): Promise<void> {
-    if (!this.settings || this.settings.embedded) return;
-    this.server = new Listener(this.listener);
-    const url = await this.server.listen(this.settings.host ?? '127.0.0.1', this.settings.port ?? 0);
-    this.baseUrl ??= url;
+    if (this.settings && !this.settings.embedded) {
+      this.server = new Listener(this.listener);
+      const url = await this.server.listen(this.settings.host ?? '127.0.0.1', this.settings.port ?? 0);
+      this.baseUrl ??= url;
+    }
+    membershipOf(this).globalUris = this.baseUrl && [this.baseUrl.href];
   }
 
   /** Requests are drained before any service that they may use is shut down. */
   override async preShutdown(emergency: boolean): Promise<void> {
-    await this.server?.drain(emergency);
+    this.isClosing = true;
+    if (emergency) this.emergency.abort();
+    await this.server?.drain(this.emergency.signal);
   }
 
   override async shutdown(emergency: boolean): Promise<void> {
-    for (const context of [...this.deployments.keys()]) {
-      await this.undeploy(context, emergency).catch((error: unknown) => this.logger.error(messageOf(error)));
-    }
+    this.isClosing = true;
+    if (emergency) this.emergency.abort();
+    const late = new AbortController();
+    await Promise.all([
+      // Side by side, so that an app which hangs keeps no other from being destroyed.
+      ...[...this.deployments.keys()].map((context) => this.retire(context)),
+      Promise.allSettled(this.stopping),
+      Promise.race([Promise.allSettled(this.starting), pause(STARTING_MS, undefined, late)]),
+    ]);
+    late.abort();
   }
 
-  private async undeploy(context: string, emergency = false): Promise<void> {
+  private retire(context: string): Promise<void> {
+    return this.undeploy(context).catch((error: unknown) => this.logger.error(messageOf(error)));
+  }
+
+  private async undeploy(context: string): Promise<void> {
     const deployment = this.deployments.get(context);
+    if (!deployment) return;
     this.deployments.delete(context);
     try {
-      await deployment?.destroy(emergency);
+      await tracked(this.stopping, deployment.destroy(this.emergency.signal));
     } catch (cause) {
       throw new ServletDeploymentException(
         `The web app at "${context}" failed to stop: ${messageOf(cause)}`,
