@@ -74,8 +74,45 @@ export function refuseOn(
   if (!report.ok) throw new Exception(lead ? `${lead} ${summarise(report)}` : summarise(report), { report });
 }
 
+function asJson(value: unknown): string {
+  const seen = new Set<unknown>();
+  return JSON.stringify(value, (_key, part: unknown) => {
+    if (typeof part === 'bigint') return String(part);
+    if (typeof part !== 'object' || part === null) return part;
+    if (seen.has(part)) return '…';
+    seen.add(part);
+    if (part instanceof Error) return described(part);
+    return part instanceof Map || part instanceof Set ? [...part] : part;
+  });
+}
+
+function described(error: unknown): string {
+  if (typeof error !== 'object' || error === null) return String(error);
+  const { message, name, errors } = error as Record<string, unknown>;
+  const hasText = typeof message === 'string' && message.trim() !== '';
+  if (hasText && error instanceof Error) return message;
+  // Only the simple fields: the request of a failed call would bring its credentials along.
+  const facts = Object.entries(error)
+    .filter(([field, value]) => field !== 'message' && /^(string|number|boolean|bigint)$/.test(typeof value))
+    .map(([field, value]) => `${field}: ${String(value)}`);
+  const withFacts = (text: string) => (facts.length > 0 ? `${text} (${facts.join(', ')})` : text);
+  if (hasText) return withFacts(message);
+  if (error instanceof Error) {
+    if (Array.isArray(errors) && errors.length > 0) return errors.map(described).join('; ');
+    return withFacts(typeof message === 'string' ? String(name) : described(message));
+  }
+  const { toString } = error as { toString?: unknown };
+  const text: unknown = typeof toString === 'function' && !Array.isArray(error) && toString.call(error);
+  return typeof text === 'string' && !text.startsWith('[object ') ? text : asJson(error);
+}
+
+/** Words for whatever was thrown. It never throws itself. */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  try {
+    return described(error);
+  } catch {
+    return 'A value was thrown that cannot be read.';
+  }
 }
 
 /** For what holds by construction: its absence is a fault in Graftwork, never in the input. */

@@ -11,7 +11,8 @@ import type { Values } from '../../domain/process/model.js';
 import { completeStep, decide, startStep } from '../../domain/process/running.js';
 import { Declare } from '../../messages/message.js';
 import { values } from '../../messages/outline-shapes.js';
-import { flag, name, optional, text, uuid } from '../../messages/rules.js';
+import { reason } from '../../messages/reason.js';
+import { flag, name, optional, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { handleOnNode, NodeCommand, OfferCommand } from './instance-commands.js';
 
@@ -48,14 +49,15 @@ handleOnNode(Decide, (current, { node, label, offer }) => decide(current, node, 
   'Marks a step as failed. A claimed one is offered again while attempts remain.',
 )
 export class FailStep extends OfferCommand<FailStep> {
-  @Is(optional(text)) error?: string;
+  /** A text, or any value that is made into one. A long one is cut. */
+  @Is(reason) error?: unknown;
   @Is(optional(uuid)) lease?: string;
   /** Leaves a claimed step to a person at once. */
   @Is(optional(flag)) final?: boolean;
 }
 
 handleOnNode(FailStep, (current, { node, error = '', lease, final, offer }, now) =>
-  failStep(current, node, error, { lease, final, now }, offer),
+  failStep(current, node, error as string, { lease, final, now }, offer),
 );
 
 @Declare('RetryStep', STEP_ROLES, 'Offers a failed step again, or evaluates failed expressions again.')
