@@ -1,5 +1,6 @@
-import { ClaimStep } from '../commands/catalogue.js';
-import { Command } from '../commands/command.js';
+import { ClaimStep, HandBackStep } from '../commands/catalogue.js';
+import { Command, type CommandContext } from '../commands/command.js';
+import { claimOf, jobAsClaimed } from '../commands/process/claimed-job.js';
 import { GraftworkError } from '../domain/errors.js';
 import { STEP_ROLES } from '../domain/process/actions.js';
 import type { Job } from '../domain/process/leasing.js';
@@ -8,7 +9,7 @@ import { Declare } from '../messages/message.js';
 import { integer, name, optional } from '../messages/rules.js';
 import { Is } from '../messages/shape.js';
 import { GetDueSteps } from '../queries/catalogue.js';
-import { handleAsSeries } from './series.js';
+import { handleAsSeries, seriesPart, type Buses } from './series.js';
 
 @Declare(
   'ClaimSteps',
@@ -27,20 +28,98 @@ export class ClaimSteps extends Command<ClaimSteps, Job[]> {
 /** What it means to have been overtaken by another worker, or by a change, since the worklist was read. */
 const OVERTAKEN = ['INVALID_STATE', 'UNKNOWN_ENTITY', 'ACCESS_DENIED', 'CONCURRENCY'];
 
-handleAsSeries(
-  ClaimSteps,
-  async ({ component, limit = 1, leaseMs, attempts, backoffMs }, { commands, queries }, { session }) => {
-    const due = await queries.ask(session, new GetDueSteps({ component, limit }));
-    const claims = await Promise.allSettled(
-      due.map((step) =>
-        commands.dispatch(session, new ClaimStep({ ...step, component, leaseMs, attempts, backoffMs })),
-      ),
+const MOST_LISTED = 1000;
+/** How many times wider the choice gets with each round. */
+const SPREAD = 8;
+
+interface DueStep {
+  instance: string;
+  node: number;
+}
+
+const placeOf = ({ instance, node }: DueStep) => `${instance} ${node}`;
+
+function isOvertaken(error: unknown): boolean {
+  return error instanceof GraftworkError && OVERTAKEN.includes(error.code);
+}
+
+/** So many of the steps, picked by chance and left in their order. */
+function sample(steps: DueStep[], count: number): DueStep[] {
+  return steps.filter((_, index) => Math.random() * (steps.length - index) < count && count-- > 0);
+}
+
+/**
+ * Claims in rounds until it has enough, or nothing is left. All workers first go for the steps that are longest
+ * due. Those who lose pick among more and more, so that they do not meet again.
+ */
+class Claiming {
+  private readonly jobs: Job[] = [];
+  private readonly tried = new Set<string>();
+
+  constructor(
+    private readonly command: ClaimSteps,
+    private readonly buses: Buses,
+    private readonly context: CommandContext,
+  ) {}
+
+  async run(): Promise<Job[]> {
+    const { limit = 1 } = this.command;
+    for (let round = 0; this.jobs.length < limit; round++) {
+      const wanted = limit - this.jobs.length;
+      const steps = await this.context.once(seriesPart('plan', round), () => this.choose(wanted, round));
+      if (steps.length === 0) break;
+      for (const step of steps) this.tried.add(placeOf(step));
+      const hadFault = await this.settle(steps, round);
+      if (hadFault || steps.length < wanted) break;
+    }
+    return this.jobs;
+  }
+
+  private async choose(wanted: number, round: number): Promise<DueStep[]> {
+    const width = wanted * SPREAD ** round;
+    const limit = Math.min(width + this.tried.size, MOST_LISTED);
+    try {
+      const query = new GetDueSteps({ component: this.command.component, limit });
+      const due = await this.buses.queries.ask(this.context.session, query);
+      return sample(due.filter((step) => !this.tried.has(placeOf(step))).slice(0, width), wanted);
+    } catch (error) {
+      // Leases that were won must reach their worker, whatever fails afterwards.
+      if (this.jobs.length > 0) return [];
+      throw error;
+    }
+  }
+
+  /** Adds a round's jobs, and says whether one of its claims met a fault. */
+  private async settle(steps: DueStep[], round: number): Promise<boolean> {
+    const { context } = this;
+    const won = new Map<string, Job>();
+    const { claims, hadFault } = await context.once(seriesPart('outcome', round), async (key) => {
+      const faults: unknown[] = [];
+      const note = (error: unknown) => void (isOvertaken(error) || faults.push(error));
+      const jobs = await Promise.all(steps.map((step) => this.claim(step, key).catch(note)));
+      for (const job of jobs) if (job) won.set(job.lease, job);
+      if (faults.length > 0 && won.size + this.jobs.length === 0) throw faults[0];
+      return { claims: [...won.values()].map(claimOf), hadFault: faults.length > 0 };
+    });
+    for (const claim of claims) {
+      this.jobs.push(won.get(claim.lease) ?? (await jobAsClaimed(context, claim)));
+      won.delete(claim.lease);
+    }
+    // What is left was won after a racing repeat had stored the outcome. If this fails, the lease runs out.
+    const handBack = (job: Job) =>
+      this.buses.commands.dispatch(context.session, new HandBackStep(claimOf(job)));
+    await Promise.allSettled([...won.values()].map(handBack));
+    return hadFault;
+  }
+
+  private claim(step: DueStep, key?: string): Promise<Job | null> {
+    const { component, leaseMs, attempts, backoffMs } = this.command;
+    return this.buses.commands.dispatch(
+      this.context.session,
+      new ClaimStep({ ...step, component, leaseMs, attempts, backoffMs }),
+      key === undefined ? undefined : { idempotencyKey: `${key} ${step.node}` },
     );
-    const jobs = claims.flatMap((claim) => (claim.status === 'fulfilled' ? (claim.value ?? []) : []));
-    const isFault = (error: unknown) => !(error instanceof GraftworkError && OVERTAKEN.includes(error.code));
-    const fault = claims.find((claim) => claim.status === 'rejected' && isFault(claim.reason));
-    // Leases that were won must reach their worker, even if another claim failed.
-    if (fault?.status === 'rejected' && jobs.length === 0) throw fault.reason;
-    return jobs;
-  },
-);
+  }
+}
+
+handleAsSeries(ClaimSteps, (command, buses, context) => new Claiming(command, buses, context).run());

@@ -8,7 +8,7 @@ import { callback, flag, idOrKey, integer, optional, serial, text } from '../mes
 import { Is } from '../messages/shape.js';
 import { CheckMigration, ListInstances, type InstanceSummary } from '../queries/catalogue.js';
 import { GetTemplate } from '../queries/process/templates.js';
-import { handleAsSeries } from './series.js';
+import { handleAsSeries, seriesPart } from './series.js';
 
 /** How many instances are migrated side by side, and so share commits. */
 const BATCH = 128;
@@ -35,7 +35,7 @@ export class MigrateInstances extends Command<MigrateInstances, Migration> {
   @Is(serial) toVersion!: number;
   /** By default, every version before `toVersion`. */
   @Is(optional(serial)) fromVersion?: number;
-  /** Gives the same verdicts, and appends nothing. */
+  /** Gives the same verdicts, and changes nothing. */
   @Is(optional(flag)) dryRun?: boolean;
   /** Stops after looking at this many instances. */
   @Is(optional(integer(1))) limit?: number;
@@ -62,21 +62,31 @@ handleAsSeries(MigrateInstances, async (command, { commands, queries }, context)
     return reportOf([]);
   };
 
-  const migration: Migration = { migrated: [], kept: [] };
-  let { after, limit: left = Infinity } = command;
-  do {
-    const limit = Math.min(BATCH, left);
+  const plan = async (after: string | undefined, limit: number) => {
     const page = await queries.ask(
       session,
       new ListInstances({ template, version: fromVersion, after, limit }),
     );
-    const verdicts = page.items
-      .filter(isDue)
-      .map(async ({ id }) => ({ instance: id, report: await verdictOn(id).catch(reportFor) }));
-    for (const verdict of await Promise.all(verdicts)) {
-      if (verdict.report.ok) migration.migrated.push(verdict.instance);
-      else migration.kept.push(verdict);
-    }
+    return { due: page.items.filter(isDue).map(({ id }) => id), next: page.next };
+  };
+  const carryOut = async (due: string[]) => {
+    const verdicts = await Promise.all(
+      due.map(async (instance) => ({ instance, report: await verdictOn(instance).catch(reportFor) })),
+    );
+    return verdicts.filter(({ report }) => !report.ok);
+  };
+
+  const migration: Migration = { migrated: [], kept: [] };
+  let { after, limit: left = Infinity } = command;
+  let round = 0;
+  do {
+    const limit = Math.min(BATCH, left);
+    const page = await context.once(seriesPart('plan', round), () => plan(after, limit));
+    const kept =
+      page.due.length > 0 ? await context.once(seriesPart('outcome', round), () => carryOut(page.due)) : [];
+    migration.migrated.push(...page.due.filter((id) => !kept.some(({ instance }) => instance === id)));
+    migration.kept.push(...kept);
+    round++;
     onProgress?.({ migrated: migration.migrated.length, kept: migration.kept.length });
     [after, left] = [page.next, left - limit];
     // A dry run on SQLite never waits, and would keep other requests out.

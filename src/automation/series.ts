@@ -19,3 +19,11 @@ export function handleAsSeries<C extends AnyCommand>(
     handler(fields, context.buses() as Buses, context),
   );
 }
+
+/**
+ * Names a part for `once`. A round's plan is stored before anything is done, so that a repeat which races the first,
+ * or follows its crash, does the same. All series share the names, and so refuse each other's keys.
+ */
+export function seriesPart(part: 'plan' | 'outcome', round: number): string {
+  return `${part} ${round}`;
+}

@@ -14,10 +14,12 @@ import { name, optional } from '../messages/rules.js';
 import { Is, readShape, type Shape } from '../messages/shape.js';
 import { Aggregates } from '../store/aggregates.js';
 import { Blobs } from '../store/blobs.js';
+import { EventLog } from '../store/event-log.js';
 import { sha256 } from '../store/hash.js';
 import { uuidFrom } from '../store/ids.js';
 import { CLOCK, LIMITS, NEW_ID } from '../store/tokens.js';
 import type { AnyCommand, CommandContext } from './command.js';
+import { onceUnder, stateAfter, storedResultOf, withStoredResult } from './repeats.js';
 
 export const COMMANDS = Symbol('Commands');
 
@@ -69,6 +71,7 @@ export class CommandBus implements Commands {
   constructor(
     @inject(COMMANDS) commands: Shape[],
     @inject(Aggregates) private readonly aggregates: Aggregates,
+    @inject(EventLog) private readonly log: EventLog,
     @inject(Blobs) private readonly blobs: Blobs,
     @inject(CLOCK) private readonly clock: Clock,
     @inject(LIMITS) private readonly limits: Limits,
@@ -92,7 +95,21 @@ export class CommandBus implements Commands {
       const key = options && readShape(DispatchOptions, options, 'dispatch options').idempotencyKey;
       const commandId = randomUUID();
       let position = 0;
-      const result = await entry.handler(fields, {
+      const execute: CommandContext['execute'] = async (aggregate, decide, streamed) => {
+        const idempotency =
+          key === undefined ? undefined : { key, payloadHash: payloadHash(entry.name, fields, streamed) };
+        const metadata = (): EventMetadata => ({
+          at: isoTime(this.clock.now()),
+          agent: session.agent,
+          agentPosition: session.position,
+          commandId,
+          idempotency,
+        });
+        const executed = await this.aggregates.execute(aggregate, metadata, decide);
+        position = Math.max(position, executed.position);
+        return executed;
+      };
+      const context: CommandContext = {
         session,
         buses: this.buses,
         expressions,
@@ -105,21 +122,16 @@ export class CommandBus implements Commands {
           if (key !== undefined && (await this.aggregates.knowsKey(aggregate, session.agent, key))) return;
           decide(await this.aggregates.read(aggregate));
         },
-        execute: async (aggregate, decide, streamed) => {
-          const idempotency =
-            key === undefined ? undefined : { key, payloadHash: payloadHash(entry.name, fields, streamed) };
-          const metadata = (): EventMetadata => ({
-            at: isoTime(this.clock.now()),
-            agent: session.agent,
-            agentPosition: session.position,
-            commandId,
-            idempotency,
-          });
-          const executed = await this.aggregates.execute(aggregate, metadata, decide);
-          position = Math.max(position, executed.position);
-          return executed;
-        },
-      });
+        execute,
+        once:
+          key === undefined
+            ? async (_part, work) => work()
+            : onceUnder(session.agent, key, this.aggregates, execute),
+        stateAfter: (aggregate, earlier) => stateAfter(this.log, aggregate, earlier),
+      };
+      const run = (own: CommandContext) => entry.handler(fields, own);
+      const part = key === undefined ? undefined : storedResultOf(entry.shape, fields);
+      const result = await (part === undefined ? run(context) : withStoredResult(part, context, run));
       return { result: result as ResultOf<C>, position };
     });
     return sent.catch((error: unknown) => {

@@ -33,6 +33,16 @@ export interface CommandContext {
     aggregate: Aggregate<State, E>,
     decide: (state: State) => unknown,
   ) => Promise<void>;
+  /**
+   * For a command of several parts. Under an idempotency key, the outcome of `work` is stored as JSON, and a repeat
+   * gets that instead. `work` is then given a key for the commands that it sends.
+   */
+  once: <T>(part: string, work: (key?: string) => T | Promise<T>) => Promise<T>;
+  /** The state that an earlier command, which appended one event, left behind. It reads the stream from its start. */
+  stateAfter: <State, E extends GraftworkEvent>(
+    aggregate: Aggregate<State, E>,
+    commandId: string,
+  ) => Promise<State>;
   /** An ID for a new stream. A repeat under the same idempotency key gets the same one. */
   newStreamId: () => string;
   /**

@@ -1,7 +1,8 @@
 import { CompleteStep, ExtendLease, FailStep, HandBackStep } from '../commands/catalogue.js';
+import type { Claimed } from '../commands/process/claimed-job.js';
 import type { Session } from '../domain/access/session.js';
 import { InvalidStateException } from '../domain/errors.js';
-import { DEFAULT_TERMS, type Job, type LeaseTerms } from '../domain/process/leasing.js';
+import { DEFAULT_TERMS, type LeaseTerms } from '../domain/process/leasing.js';
 import type { Values } from '../domain/process/model.js';
 import { Manager, named, type Buses, type Options } from './manager.js';
 import { attempts, backoffMs, leaseMs } from '../messages/lease-rules.js';
@@ -24,8 +25,6 @@ class Registration extends WorkerOptions {
   @Is(name) component!: string;
   @Is({ ...callback, optional: false }) handler!: JobHandler;
 }
-
-type Claimed = Pick<Job, 'instance' | 'node' | 'lease'>;
 
 /** Runs automatic steps in this process, and lets workers elsewhere claim them. Delivery is at least once. */
 export class WorkerManager extends Manager {
@@ -77,7 +76,7 @@ export class WorkerManager extends Manager {
   async fail(
     session: Session,
     { instance, node, lease }: Claimed,
-    error?: string,
+    error?: unknown,
     options?: { final?: boolean },
   ) {
     return this.dispatch(session, new FailStep({ ...named(options), instance, node, lease, error }));

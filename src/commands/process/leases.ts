@@ -1,12 +1,11 @@
 import { STEP_ROLES } from '../../domain/process/actions.js';
-import { requireNode } from '../../domain/process/case.js';
-import { claimStep, extendLease, handBackStep, jobOf, type Job } from '../../domain/process/leasing.js';
-import { withCase } from '../../domain/process/loading.js';
+import { claimStep, extendLease, handBackStep, type Job } from '../../domain/process/leasing.js';
 import { attempts, backoffMs, leaseMs } from '../../messages/lease-rules.js';
 import { Declare } from '../../messages/message.js';
 import { name, optional, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { handle } from '../command.js';
+import { jobAsClaimed } from './claimed-job.js';
 import { handleOnNode, NodeCommand } from './instance-commands.js';
 import { onCase } from './on-case.js';
 
@@ -27,12 +26,10 @@ handle(ClaimStep, async (command, context) => {
   const { events, state } = await onCase(context, command.instance, (current, { at, commandId }) =>
     claimStep(current, command.node, command, commandId, Date.parse(at)),
   );
-  const lease = events[0]?.metadata.commandId;
-  return withCase(
-    context,
-    state,
-    (current) => jobOf(current, requireNode(current, command.node), lease) ?? null,
-  );
+  const [event] = events;
+  if (event?.type !== 'StepClaimed') return null;
+  const claim = { instance: command.instance, node: event.data.node, lease: event.metadata.commandId };
+  return jobAsClaimed(context, claim, { state, version: event.streamVersion });
 });
 
 @Declare('ExtendLease', STEP_ROLES, 'Makes a lease that still holds last for leaseMs from now.')

@@ -1,0 +1,33 @@
+import { present } from '../../domain/errors.js';
+import { requireNode, type Case } from '../../domain/process/case.js';
+import { instance, type InstanceState } from '../../domain/process/instance.js';
+import { jobOf, type Job } from '../../domain/process/leasing.js';
+import { withCase } from '../../domain/process/loading.js';
+import type { CommandContext } from '../command.js';
+
+export type Claimed = Pick<Job, 'instance' | 'node' | 'lease'>;
+
+export function claimOf({ instance, node, lease }: Claimed): Claimed {
+  return { instance, node, lease };
+}
+
+/**
+ * The job as its claim gave it, whatever has happened since. `live` spares reading the stream again, if it is still at
+ * the claim's version.
+ */
+export async function jobAsClaimed(
+  context: CommandContext,
+  claim: Claimed,
+  live?: { state: InstanceState; version: number },
+): Promise<Job> {
+  const jobIn = (current: Case) => jobOf(current, requireNode(current, claim.node), claim.lease);
+  const fresh =
+    live &&
+    (await withCase(context, live.state, (current) =>
+      current.state.events === live.version ? jobIn(current) : undefined,
+    ));
+  if (fresh) return fresh;
+  // A lease has the ID of the command that took it.
+  const state = await context.stateAfter(instance(claim.instance), claim.lease);
+  return present(await withCase(context, state, jobIn), 'the claimed job');
+}
