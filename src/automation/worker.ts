@@ -1,6 +1,9 @@
+import { once, setMaxListeners } from 'node:events';
 import type { Observable, Subscription } from 'rxjs';
-import { CompleteStep, ExtendLease, FailStep } from '../commands/catalogue.js';
+import { CompleteStep, ExtendLease, FailStep, HandBackStep } from '../commands/catalogue.js';
+import type { AnyCommand } from '../commands/command.js';
 import type { Commands } from '../commands/command-bus.js';
+import { claimOf } from '../commands/process/claimed-job.js';
 import type { Session } from '../domain/access/session.js';
 import type { Clock } from '../domain/clock.js';
 import {
@@ -12,6 +15,7 @@ import {
 import type { Logger } from '../domain/logger.js';
 import type { Job, LeaseTerms } from '../domain/process/leasing.js';
 import type { Values } from '../domain/process/model.js';
+import { reasonFor } from '../messages/reason.js';
 import { ClaimSteps } from './claiming.js';
 
 export interface RunningJob extends Job {
@@ -37,15 +41,14 @@ export interface Assignment extends Required<LeaseTerms> {
   concurrency: number;
 }
 
+type Ending = { outputs: Values | undefined } | { error?: unknown };
+
 /** Back-offs and leases end without an event, so the worker also looks this often. */
 const LOOK_MS = 250;
 const STOP_GRACE_MS = 5000;
-
-function errorText(error: unknown): string {
-  return messageOf(error)
-    .slice(0, 2000)
-    .replace(/[\0\p{Surrogate}]/gu, '\uFFFD');
-}
+/** How long a stop waits for the store to take jobs back. After that, their leases run out. */
+const HAND_BACK_MS = 1000;
+const LONGEST_REASON = 2000;
 
 /** Claims one component's steps and runs a handler on them, keeping each lease alive meanwhile. */
 export class Worker {
@@ -57,31 +60,39 @@ export class Worker {
   private claiming?: Promise<void>;
   private wanted = false;
   private stopping?: Promise<void>;
+  /** Aborts when a stop has waited long enough. */
+  private readonly patience = new AbortController();
   private lastComplaint?: string;
 
   constructor(
     private readonly assignment: Assignment,
     private readonly surroundings: Surroundings,
   ) {
+    setMaxListeners(assignment.concurrency + 1, this.patience.signal);
     this.subscription = surroundings.changes.subscribe(() => this.look());
     this.look();
   }
 
-  /** Claims no more, and waits a few seconds for the running handlers. A job that outlasts them is offered again. */
-  stop(graceMs = STOP_GRACE_MS): Promise<void> {
-    return (this.stopping ??= this.windDown(graceMs));
+  /**
+   * Claims no more, and waits a few seconds for the running handlers. A job that ends without a result, or outlasts
+   * the wait, is handed back. A second call may shorten the wait.
+   */
+  async stop(graceMs = STOP_GRACE_MS): Promise<void> {
+    const timer = setTimeout(() => this.patience.abort(), graceMs);
+    await (this.stopping ??= this.windDown());
+    clearTimeout(timer);
   }
 
-  private async windDown(graceMs: number): Promise<void> {
+  private async windDown(): Promise<void> {
     this.subscription.unsubscribe();
     this.cancelLook();
-    await this.claiming;
     for (const controller of this.running.values()) controller.abort();
     let timer;
-    await Promise.race([
-      Promise.all(this.running.keys()),
-      new Promise((resolve) => (timer = setTimeout(resolve, graceMs))),
-    ]);
+    const storeIsSilent = once(this.patience.signal, 'abort').then(
+      () => new Promise((resolve) => (timer = setTimeout(resolve, HAND_BACK_MS))),
+    );
+    const reported = Promise.resolve(this.claiming).then(() => Promise.all(this.running.keys()));
+    await Promise.race([reported, storeIsSilent]);
     clearTimeout(timer);
     clearInterval(this.anchor);
   }
@@ -128,23 +139,39 @@ export class Worker {
   }
 
   private async perform(job: Job, signal: AbortSignal): Promise<void> {
-    const { handler, session } = this.assignment;
-    const { commands } = this.surroundings;
-    const claim = { instance: job.instance, node: job.node, lease: job.lease };
-    const fail = (error: unknown) =>
-      commands.dispatch(session, new FailStep({ ...claim, error: errorText(error) }));
-    let outputs;
+    const send = (command: AnyCommand) =>
+      this.surroundings.commands.dispatch(this.assignment.session, command);
+    const claim = claimOf(job);
+    // A handler that gives up because it is told to stop says nothing about the step.
+    const giveUp = (error: unknown) =>
+      send(
+        this.stopping
+          ? new HandBackStep(claim)
+          : new FailStep({
+              ...claim,
+              error: reasonFor(error ?? '', LONGEST_REASON).trim() || 'The handler gave no reason.',
+            }),
+      );
+    const ending: Ending = this.stopping ? {} : await this.handle({ ...job, signal });
+    if (!('outputs' in ending)) return void (await giveUp(ending.error));
     try {
-      outputs = (await handler({ ...job, signal })) as Values | undefined;
-    } catch (error) {
-      return fail(error);
-    }
-    try {
-      await commands.dispatch(session, new CompleteStep({ ...claim, outputs }));
+      await send(new CompleteStep({ ...claim, outputs: ending.outputs }));
     } catch (error) {
       if (!(error instanceof InvalidInputException || error instanceof LimitExceededException)) throw error;
-      await fail(error);
+      await giveUp(error);
     }
+  }
+
+  /** Ends with the handler, or with the worker's patience. */
+  private handle(job: RunningJob): Promise<Ending> {
+    const run = async () => ({ outputs: (await this.assignment.handler(job)) as Values | undefined });
+    return new Promise((resolve) => {
+      const abandon = () => resolve({});
+      this.patience.signal.addEventListener('abort', abandon);
+      void run()
+        .then(resolve, (error: unknown) => resolve({ error }))
+        .finally(() => this.patience.signal.removeEventListener('abort', abandon));
+    });
   }
 
   private keepLease({ instance, node, lease }: Job, controller: AbortController): () => void {
