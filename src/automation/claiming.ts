@@ -95,7 +95,9 @@ class Claiming {
     const won = new Map<string, Job>();
     const { claims, hadFault } = await context.once(seriesPart('outcome', round), async (key) => {
       const faults: unknown[] = [];
-      const note = (error: unknown) => void (isOvertaken(error) || faults.push(error));
+      const note = (error: unknown) => {
+        if (!isOvertaken(error)) faults.push(error);
+      };
       const jobs = await Promise.all(steps.map((step) => this.claim(step, key).catch(note)));
       for (const job of jobs) if (job) won.set(job.lease, job);
       if (faults.length > 0 && won.size + this.jobs.length === 0) throw faults[0];

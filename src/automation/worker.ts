@@ -52,7 +52,7 @@ const LONGEST_REASON = 2000;
 
 /** Claims one component's steps and runs a handler on them, keeping each lease alive meanwhile. */
 export class Worker {
-  private readonly running = new Map<Promise<void>, AbortController>();
+  private readonly running = new Map<Promise<unknown>, AbortController>();
   private readonly subscription: Subscription;
   /** A registered worker is a reason for the process to stay. */
   private readonly anchor = setInterval(() => undefined, 2 ** 30);
@@ -126,7 +126,7 @@ export class Worker {
   private begin(job: Job): void {
     const controller = new AbortController();
     const stopExtending = this.keepLease(job, controller);
-    const done: Promise<void> = this.perform(job, controller.signal)
+    const done: Promise<unknown> = this.perform(job, controller.signal)
       .catch((error: unknown) =>
         this.complain(`cannot report on "${job.name}" of instance ${job.instance}`, error),
       )
@@ -138,7 +138,7 @@ export class Worker {
     this.running.set(done, controller);
   }
 
-  private async perform(job: Job, signal: AbortSignal): Promise<void> {
+  private async perform(job: Job, signal: AbortSignal): Promise<unknown> {
     const send = (command: AnyCommand) =>
       this.surroundings.commands.dispatch(this.assignment.session, command);
     const claim = claimOf(job);
@@ -153,12 +153,12 @@ export class Worker {
             }),
       );
     const ending: Ending = this.stopping ? {} : await this.handle({ ...job, signal });
-    if (!('outputs' in ending)) return void (await giveUp(ending.error));
+    if (!('outputs' in ending)) return giveUp(ending.error);
     try {
-      await send(new CompleteStep({ ...claim, outputs: ending.outputs }));
+      return await send(new CompleteStep({ ...claim, outputs: ending.outputs }));
     } catch (error) {
       if (!(error instanceof InvalidInputException || error instanceof LimitExceededException)) throw error;
-      await giveUp(error);
+      return giveUp(error);
     }
   }
 
