@@ -29,7 +29,7 @@ interface EventFormat {
 }
 
 const FIRST: EventFormat = { version: 1, role: 'reader' };
-/** Version 2 of an event that holds a process has more fields, which a reader of version 1 would pass over. */
+/** Version 2 of an event that holds a process has more fields, or a patch in its place, which a reader of version 1 would pass over. */
 const WITH_PROCESS: EventFormat = { version: 2, role: 'reader', upgrades: { 1: (data) => data } };
 
 export const EVENT_FORMATS: Record<EventType, EventFormat> = {

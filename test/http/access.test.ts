@@ -37,7 +37,7 @@ describe('access', () => {
     expect(count).to.be.above(80);
     for (const path of ['api/events', 'metrics', `api/resources/${id(1)}`, `api/icons/${id(1)}`]) {
       expect(
-        [(await clientFor(base).call(path)).status, (await lacking.reader.call(path)).status],
+        [(await clientFor(base).call(path)).status, (await clients.reader.call(path)).status],
         path,
       ).to.deep.equal([401, 403]);
     }

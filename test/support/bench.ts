@@ -12,7 +12,7 @@ import { occasionOf } from '../../src/domain/process/evaluation.js';
 import { Replay } from '../../src/domain/process/replay.js';
 import { structureOf } from '../../src/domain/process/structure.js';
 import { graphOf } from '../../src/domain/process/graph.js';
-import { describeInstance, instance } from '../../src/domain/process/instance.js';
+import { describeInstance, instance, processOf } from '../../src/domain/process/instance.js';
 import { migrateInstance } from '../../src/domain/process/migration.js';
 import { completeStep, decide, startInstance, startStep } from '../../src/domain/process/running.js';
 import { newestOf, template } from '../../src/domain/process/template.js';
@@ -96,7 +96,7 @@ class InstanceBench extends Stream {
   get case() {
     const base = this.template.state.released[this.state.version - 1];
     const occasion = occasionOf(expressions, metadata.at);
-    return { state: this.state, base, process: this.state.ownProcess ?? base, occasion, session };
+    return { state: this.state, base, process: processOf(this.state, base), occasion, session };
   }
 
   get view() {

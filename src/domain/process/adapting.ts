@@ -20,6 +20,7 @@ import {
 } from './instance.js';
 import type { Process } from './model.js';
 import { refreshedWork } from './open-work.js';
+import { patchBetween } from './patch.js';
 import { structureOf } from './structure.js';
 
 export function endedProblems(state: InstanceState): ReportEntry[] {
@@ -37,7 +38,14 @@ export function planReshaping(past: Past, process: Process, occasion: Occasion) 
   const { problems, execution, computed } = replayOn(process, past, occasion);
   const { run, transitions } = execution;
   const open = problems.length > 0 ? [] : refreshedWork(execution, past.process, computed);
-  const effects = (): Reshaping => ({ process, transitions, open, ...difference(past.process, process) });
+  const effects = (
+    /** What the process is stored as a patch of, if it is the instance's own. */ basis?: Process,
+  ): Reshaping => ({
+    patch: basis && patchBetween(basis, process),
+    transitions,
+    open,
+    ...difference(past.process, process),
+  });
   return { entries: problems.length > 0 ? problems : unprovenData(past.process, process, run), run, effects };
 }
 
@@ -64,7 +72,10 @@ export function changeInstance(
   const { edits, steps, nextId } = outcome;
   const warnings = entries.length > 0 ? entries : undefined;
   return [
-    { type: 'InstanceChanged', data: { ...outcome.effects(), edits, steps, nextId, reason, warnings } },
+    {
+      type: 'InstanceChanged',
+      data: { ...outcome.effects(current.process), edits, steps, nextId, reason, warnings },
+    },
   ];
 }
 
@@ -103,6 +114,6 @@ export function planUndo(current: Case) {
 export function undoChange(current: Case, reason?: string): InstanceEvent[] {
   const { entries, outcome } = planUndo(current);
   refuseOn(entries, ChangeRefusedException, CANNOT_UNDO);
-  const { effects, process, isOwn } = present(outcome, 'the plan');
-  return [{ type: 'ChangeUndone', data: { ...effects(), process: isOwn ? process : undefined, reason } }];
+  const { effects, isOwn } = present(outcome, 'the plan');
+  return [{ type: 'ChangeUndone', data: { ...effects(isOwn ? current.process : undefined), reason } }];
 }

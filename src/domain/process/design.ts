@@ -17,6 +17,7 @@ import { difference } from './graph.js';
 import { idsOf, renumbered, withIdsFrom, withoutImpliedKeys } from './matching.js';
 import { allBlocks, stepsOf, type Process } from './model.js';
 import type { Outline } from './outline.js';
+import { patchBetween } from './patch.js';
 import { controlFlowProblems } from './soundness.js';
 import { succeeding, type FileFacts } from './succession.js';
 import {
@@ -155,10 +156,17 @@ export function changeTemplate(
   { changes, reason }: { changes: Change[]; reason?: string },
   environment: Environment,
 ): TemplateEvent[] {
-  const { entries, ...plan } = planTemplateChange(state, changes, environment);
+  const { entries, process, ...plan } = planTemplateChange(state, changes, environment);
   refuseOn(entries, ChangeRefusedException);
   if (changes.length === 0) return [];
-  const data = { ...draftOf(state), ...plan, ...difference(newestOf(state), plan.process), reason };
+  const before = newestOf(state);
+  const data = {
+    ...draftOf(state),
+    ...plan,
+    patch: patchBetween(before, process),
+    ...difference(before, process),
+    reason,
+  };
   return [{ type: 'TemplateChanged', data }];
 }
 

@@ -6,6 +6,7 @@ import type { Edit } from './changes/operations.js';
 import { graphOf, type Graph, type GraphDifference } from './graph.js';
 import { END, FIRST_INSTANCE_ID, type DataElement, type Process, type Values } from './model.js';
 import type { OpenWork } from './open-work.js';
+import { patched, type Patch } from './patch.js';
 import {
   applyEdits,
   applyTransition,
@@ -37,10 +38,14 @@ export interface OwnChange {
 
 /** The effects of putting an instance on another process. */
 export interface Reshaping extends Progress, GraphDifference {
-  /** Absent when the instance follows its template's version unchanged. */
+  /**
+   * How its process differs from the one before; after a migration, from the new version. Absent when the instance
+   * follows that version unchanged.
+   */
+  patch?: Patch;
+  /** The whole process instead, in events of format 1. */
   process?: Process;
-
-  /** All work that is open afterwards, since names, groups and labels may have changed. */
+  /** The open work whose names, groups, labels or terms have changed. */
   open: OpenWork[];
 }
 
@@ -87,8 +92,8 @@ export interface InstanceState {
   template: string;
   version: number;
   businessKey?: string;
-  /** Present once the instance departs from its template. */
-  ownProcess?: Process;
+  /** Present once the instance departs from its template: the patches lead on from `process`, or from its version. */
+  own?: { process?: Process; patches: Patch[] };
   changes: OwnChange[];
   nextId: number;
   inputs: Values;
@@ -119,6 +124,22 @@ function adopt(state: InstanceState, from: number, to: number): void {
   }
 }
 
+function reshape(state: InstanceState, { patch, process }: Reshaping): void {
+  if (patch) (state.own ??= { patches: [] }).patches.push(patch);
+  else state.own = process && { process, patches: [] };
+}
+
+const derived = new WeakMap<object, { process: Process; applied: number }>();
+
+/** The process that an instance follows, given its version of the template. */
+export function processOf({ own }: InstanceState, base: Process): Process {
+  if (!own) return base;
+  const { process: known = own.process ?? base, applied = 0 } = derived.get(own) ?? {};
+  const process = own.patches.slice(applied).reduce(patched, known);
+  derived.set(own, { process, applied: own.patches.length });
+  return process;
+}
+
 const STATUS_AFTER: Partial<Record<InstanceEvent['type'], InstanceStatus>> = {
   InstanceStarted: 'running',
   InstanceSuspended: 'suspended',
@@ -136,14 +157,15 @@ function evolve(
     const { template, version, businessKey, inputs } = data;
     Object.assign(state, { template, version, businessKey, inputs, run: newRun(inputs) });
   } else if (type === 'InstanceChanged') {
-    state.ownProcess = data.process;
+    reshape(state, data);
     state.changes.push({ edits: data.edits, reason: data.reason });
     state.nextId = data.nextId;
   } else if (type === 'ChangeUndone') {
-    state.ownProcess = data.process;
+    reshape(state, data);
     state.changes.pop();
   } else if (type === 'InstanceMigrated') {
-    state.ownProcess = data.process;
+    state.own = undefined;
+    reshape(state, data);
     for (const { from, to } of data.adopted) adopt(state, from, to);
     Object.assign(state, { version: data.version, changes: [...data.changes] });
   } else if (type === 'LeaseExtended') {

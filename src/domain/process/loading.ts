@@ -7,7 +7,7 @@ import type { Case } from './case.js';
 import { requireReleased } from './design.js';
 import { occasionOf } from './evaluation.js';
 import type { ExpressionLanguage } from './expressions.js';
-import { requireStarted, type InstanceState } from './instance.js';
+import { processOf, requireStarted, type InstanceState } from './instance.js';
 import type { Target } from './migration.js';
 import { template } from './template.js';
 
@@ -45,7 +45,7 @@ export async function withCase<T>(
     const { version } = state;
     const base = await releasedProcess(sources, state.template, version);
     if (state.version === version)
-      return use({ state, base, process: state.ownProcess ?? base, session, occasion });
+      return use({ state, base, process: processOf(state, base), session, occasion });
   }
 }
 

@@ -85,9 +85,8 @@ export function planMigration(
     {
       type: 'InstanceMigrated',
       data: {
-        ...plan.effects(),
+        ...plan.effects(changes.length > 0 ? target.process : undefined),
         ...(adopted.size > 0 && difference(current.process, process)),
-        process: changes.length > 0 ? process : undefined,
         name: process.name,
         fromVersion: state.version,
         version: target.version,

@@ -1,4 +1,5 @@
 import { messageOf } from '../errors.js';
+import { same } from '../json.js';
 import type { Execution } from './execution.js';
 import type { Process } from './model.js';
 import { isOpen, type Work } from './run.js';
@@ -23,12 +24,17 @@ export function refreshedWork(
   written: ReadonlySet<string>,
 ): OpenWork[] {
   const { structure, run } = execution;
+  const offered = new Set(execution.transitions.flatMap(({ node, work }) => (work ? node : [])));
   return structure.nodes.flatMap((node) => {
     const record = run.nodes.get(node.id);
     if (!record || !isOpen(record)) return [];
     const { work: former, state, offeredOn, startedAt } = record;
     const [step, was] = [node.block, structureOf(before).find(node.id)?.block];
-    const entry = (work: Work) => ({ node: node.id, name: node.name, work });
+    const isNewOffer = offered.has(node.id);
+    const entry = (work: Work) =>
+      (isNewOffer || structureOf(before).find(node.id)?.name === node.name) && same(work, former)
+        ? []
+        : { node: node.id, name: node.name, work };
     if (step?.type !== 'step' || (state === 'FAILED' && startedAt === undefined))
       return entry(keepingHandover(workAt(node), former));
     const { group, component } = workAt(node);

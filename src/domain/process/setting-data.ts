@@ -1,5 +1,4 @@
 import { InvalidInputException, InvalidStateException, refuseOn } from '../errors.js';
-import { same } from '../json.js';
 import { problem } from '../report.js';
 import { executionOf, type Case } from './case.js';
 import { variableOf } from './data-access.js';
@@ -24,8 +23,6 @@ export function setData(current: Case, values: Values, reason?: string): Instanc
   if (names.length === 0) return [];
   const execution = executionOf(current);
   for (const each of writesAt(0, writes)) write(execution.run, each);
-  const open = refreshedWork(execution, process, new Set(names)).filter(
-    ({ node, work }) => !same(work, state.run.nodes.get(node)?.work),
-  );
+  const open = refreshedWork(execution, process, new Set(names));
   return [{ type: 'DataSet', data: { ...writes, reason, transitions: execution.transitions, open } }];
 }

@@ -5,6 +5,7 @@ import { UUID } from '../values.js';
 import type { Edit } from './changes/operations.js';
 import { graphOf, type Graph, type GraphDifference } from './graph.js';
 import { FIRST_TEMPLATE_ID, type DataElement, type Process } from './model.js';
+import { patched, type Patch } from './patch.js';
 
 interface Draft {
   template: string;
@@ -23,7 +24,12 @@ export interface SourceFile {
 
 export type TemplateEvent = EventOf<{
   TemplateDrafted: Draft & { file?: SourceFile };
-  TemplateChanged: Draft & GraphDifference & { edits: Edit[]; steps: number[]; reason?: string };
+  /** It has a patch of the draft, or else of the latest release; in format 1, the whole process. */
+  TemplateChanged: Omit<Draft, 'process'> & { process?: Process; patch?: Patch } & GraphDifference & {
+      edits: Edit[];
+      steps: number[];
+      reason?: string;
+    };
   TemplateReleased: { template: string; version: number };
   DraftDiscarded: { template: string; version: number };
 }>;
@@ -46,7 +52,7 @@ export function template(id: string, asked = id): Aggregate<TemplateState, Templ
     initialState: () => ({ id, asked, released: [], digests: {}, nextId: FIRST_TEMPLATE_ID }),
     evolve(state, { type, data }) {
       if (type === 'TemplateDrafted' || type === 'TemplateChanged') {
-        state.draft = data.process;
+        state.draft = 'patch' in data && data.patch ? patched(newestOf(state), data.patch) : data.process;
         state.nextId = data.nextId;
         state.digests.draft = 'file' in data ? data.file?.digest : undefined;
         return;

@@ -165,9 +165,9 @@ describe('ChangeInstance', () => {
   const [x, split, join] = [1_000_000_001, 1_000_000_002, 1_000_000_003];
   const control = (from, to) => ({ from, to, type: 'control' });
 
-  it('records the new process and the new node states', () => {
+  it('records the difference and the new node states', () => {
     const [a, block] = [
-      { type: 'step', id: 3, name: 'A' },
+      { kept: 0, count: 1 },
       { type: 'step', id: x, name: 'X' },
     ];
     return given(...started(steps('A')))
@@ -179,15 +179,14 @@ describe('ChangeInstance', () => {
           reason: 'why',
           steps: [x],
           nextId: join + 1,
-          process: {
+          patch: {
             name: 'Test',
             data: [],
             flow: [{ type: 'parallel', id: split, end: join, branches: [[a], [block]] }],
             sync: [{ from: x, to: 3 }],
           },
           transitions: [becomes(3, 'A', 'NOT_ACTIVATED'), becomes(split, '', 'COMPLETED'), offered(x, 'X')],
-          open: [{ node: x, name: 'X', work: { kind: 'step' } }],
-
+          open: [],
           added: {
             nodes: [split, x, join],
             edges: [

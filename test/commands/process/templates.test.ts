@@ -153,8 +153,8 @@ describe('ChangeTemplate', () => {
           edits: [
             { type: 'InsertBetweenNodeSets', preds: [3], succs: [2], block: step(4, 'X'), split: 5, join: 6 },
           ],
-          process: processOf(
-            [{ type: 'parallel', id: 5, end: 6, branches: [[step(3, 'A')], [step(4, 'X')]] }],
+          patch: processOf(
+            [{ type: 'parallel', id: 5, end: 6, branches: [[{ kept: 0, count: 1 }], [step(4, 'X')]] }],
             [{ from: 3, to: 4 }],
           ),
           steps: [4],
