@@ -77,12 +77,12 @@ export type { ConflictReport, Resolution } from './domain/repository/updating.js
 export type { ResolvedActivity } from './domain/repository/resolution.js';
 
 export type { Change } from './domain/process/changes/operations.js';
-export type { Graph, GraphEdge, GraphNode, Preview } from './domain/process/graph.js';
-export type { Job } from './domain/process/leasing.js';
-export type { Instance } from './domain/process/instance.js';
-export type { DataElement, Values } from './domain/process/model.js';
-export type { BlockOutline, Outline, StepOutline } from './domain/process/outline.js';
-export type { NodeReference } from './domain/process/references.js';
-export type { NodeState } from './domain/process/run.js';
-export type { StepTerms } from './domain/process/step-terms.js';
-export type { Template } from './domain/process/template.js';
+export type { Graph, GraphEdge, GraphNode, Preview } from './domain/process/model/graph.js';
+export type { Job } from './domain/process/running/leasing.js';
+export type { Instance } from './domain/process/running/instance.js';
+export type { DataElement, Values } from './domain/process/model/model.js';
+export type { BlockOutline, Outline, StepOutline } from './domain/process/model/outline.js';
+export type { NodeReference } from './domain/process/model/references.js';
+export type { NodeState } from './domain/process/running/run.js';
+export type { StepTerms } from './domain/process/model/step-terms.js';
+export type { Template } from './domain/process/versions/template.js';

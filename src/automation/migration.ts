@@ -1,7 +1,7 @@
 import { MigrateInstance } from '../commands/catalogue.js';
 import { Command } from '../commands/command.js';
 import { ChangeRefusedException, LimitExceededException } from '../domain/errors.js';
-import { releasedProcess } from '../domain/process/loading.js';
+import { releasedProcess } from '../domain/process/running/loading.js';
 import { problem, reportOf, type CheckReport } from '../domain/report.js';
 import { Declare } from '../messages/message.js';
 import { callback, flag, idOrKey, integer, optional, serial, text } from '../messages/rules.js';

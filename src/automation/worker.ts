@@ -13,8 +13,8 @@ import {
   messageOf,
 } from '../domain/errors.js';
 import type { Logger } from '../domain/logger.js';
-import type { Job, LeaseTerms } from '../domain/process/leasing.js';
-import type { Values } from '../domain/process/model.js';
+import type { Job, LeaseTerms } from '../domain/process/running/leasing.js';
+import type { Values } from '../domain/process/model/model.js';
 import { reasonFor } from '../messages/reason.js';
 import { ClaimSteps } from './claiming.js';
 

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { InvalidInputException, UnknownEntityException } from '../domain/errors.js';
-import { Builder } from '../domain/process/builder.js';
-import { dataFlowProblems } from '../domain/process/data-flow.js';
-import { buildProcess } from '../domain/process/design.js';
-import { graphOf } from '../domain/process/graph.js';
-import { FIRST_TEMPLATE_ID } from '../domain/process/model.js';
-import type { Outline } from '../domain/process/outline.js';
+import { Builder } from '../domain/process/model/builder.js';
+import { dataFlowProblems } from '../domain/process/checks/data-flow.js';
+import { buildProcess } from '../domain/process/versions/design.js';
+import { graphOf } from '../domain/process/model/graph.js';
+import { FIRST_TEMPLATE_ID } from '../domain/process/model/model.js';
+import type { Outline } from '../domain/process/model/outline.js';
 import { remark, reportOf, type ReportEntry } from '../domain/report.js';
 import { repository } from '../domain/repository/repository.js';
 import { readBpmn } from '../formats/bpmn/import.js';

@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import type { Deployment } from '../commands/process/deploy.js';
 import { DataSourceException, GraftworkError, InvalidInputException } from '../domain/errors.js';
 import { isRecord } from '../domain/json.js';
-import type { Outline } from '../domain/process/outline.js';
+import type { Outline } from '../domain/process/model/outline.js';
 import { problem, reportOf, warning, type CheckReport } from '../domain/report.js';
 import { acts, type Invocation } from './context.js';
 import { readInput, readJsonFile } from './files.js';

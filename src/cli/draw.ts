@@ -1,4 +1,4 @@
-import type { Graph, GraphNode } from '../domain/process/graph.js';
+import type { Graph, GraphNode } from '../domain/process/model/graph.js';
 import { treeOf, type Strand } from '../formats/graph-tree.js';
 import { visible } from './terminal.js';
 

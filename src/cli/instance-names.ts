@@ -1,7 +1,7 @@
 import type { Graftwork } from '../app.js';
 import type { Session } from '../domain/access/session.js';
 import { InvalidInputException, UnknownEntityException } from '../domain/errors.js';
-import type { InstanceStatus } from '../domain/process/instance.js';
+import type { InstanceStatus } from '../domain/process/running/instance.js';
 import { UUID } from '../domain/values.js';
 
 /** The instance that an ID or a business key names. Of several with that key, it is the one that has not ended. */

@@ -4,7 +4,7 @@ import type { Clock } from '../domain/clock.js';
 import { present } from '../domain/errors.js';
 import type { GraftworkEvent } from '../domain/events.js';
 import type { Limits } from '../domain/limits.js';
-import type { ExpressionLanguage } from '../domain/process/expressions.js';
+import type { ExpressionLanguage } from '../domain/process/model/expressions.js';
 import { attachHandler } from '../messages/catalogue.js';
 import { Message, type ResultOf } from '../messages/message.js';
 import type { Shape } from '../messages/shape.js';

@@ -4,8 +4,8 @@ import type { Recorded } from './aggregate.js';
 import { DataSourceException, present } from './errors.js';
 import { own } from './json.js';
 import type { LogEvent } from './logs/log.js';
-import type { InstanceEvent } from './process/instance.js';
-import type { TemplateEvent } from './process/template.js';
+import type { InstanceEvent } from './process/running/instance.js';
+import type { TemplateEvent } from './process/versions/template.js';
 import type { RepositoryEvent } from './repository/repository.js';
 
 /** Holds the idempotency key of a command that changed nothing, so that its repeat cannot change anything later. */

@@ -1,5 +1,5 @@
 import { groupBy } from '../domain/collections.js';
-import type { Graph, GraphEdge, GraphNode } from '../domain/process/graph.js';
+import type { Graph, GraphEdge, GraphNode } from '../domain/process/model/graph.js';
 
 /** A run of blocks between two nodes. `edges` has one more item than `blocks`: those before, between and after them. */
 export interface Strand {

@@ -1,6 +1,6 @@
 import { LimitExceededException } from '../domain/errors.js';
 import { MAX_NESTING } from '../domain/limits.js';
-import type { BlockOutline } from '../domain/process/outline.js';
+import type { BlockOutline } from '../domain/process/model/outline.js';
 
 /** A copy of a flow in which each block, inner ones first, has been put through `change`. */
 export function mapBlocks(

@@ -2,8 +2,8 @@ import { MigrateInstances } from '../automation/migration.js';
 import * as commands from '../commands/catalogue.js';
 import type { Session } from '../domain/access/session.js';
 import type { Change } from '../domain/process/changes/operations.js';
-import type { Values } from '../domain/process/model.js';
-import type { NodeReference } from '../domain/process/references.js';
+import type { Values } from '../domain/process/model/model.js';
+import type { NodeReference } from '../domain/process/model/references.js';
 import * as queries from '../queries/catalogue.js';
 import { Manager, named, type Options } from './manager.js';
 

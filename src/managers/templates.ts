@@ -1,8 +1,8 @@
 import * as commands from '../commands/catalogue.js';
 import type { Session } from '../domain/access/session.js';
 import type { Change } from '../domain/process/changes/operations.js';
-import type { Outline } from '../domain/process/outline.js';
-import type { NodeReference } from '../domain/process/references.js';
+import type { Outline } from '../domain/process/model/outline.js';
+import type { NodeReference } from '../domain/process/model/references.js';
 import * as queries from '../queries/catalogue.js';
 import { Manager, named, type Options } from './manager.js';
 

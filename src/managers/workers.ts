@@ -2,8 +2,8 @@ import { CompleteStep, ExtendLease, FailStep, HandBackStep } from '../commands/c
 import type { Claimed } from '../commands/process/claimed-job.js';
 import type { Session } from '../domain/access/session.js';
 import { InvalidStateException } from '../domain/errors.js';
-import { DEFAULT_TERMS, type LeaseTerms } from '../domain/process/leasing.js';
-import type { Values } from '../domain/process/model.js';
+import { DEFAULT_TERMS, type LeaseTerms } from '../domain/process/running/leasing.js';
+import type { Values } from '../domain/process/model/model.js';
 import { Manager, named, type Buses, type Options } from './manager.js';
 import { attempts, backoffMs, leaseMs } from '../messages/lease-rules.js';
 import { callback, integer, name, optional } from '../messages/rules.js';

@@ -1,6 +1,6 @@
 import { isRecord, type Json } from '../domain/json.js';
-import { isExpression } from '../domain/process/expressions.js';
-import type { DataElement, Values } from '../domain/process/model.js';
+import { isExpression } from '../domain/process/model/expressions.js';
+import type { DataElement, Values } from '../domain/process/model/model.js';
 import type {
   BlockOutline,
   BranchOutline,
@@ -11,8 +11,8 @@ import type {
   ParallelOutline,
   StepOutline,
   SyncOutline,
-} from '../domain/process/outline.js';
-import type { Mapping } from '../domain/process/step-terms.js';
+} from '../domain/process/model/outline.js';
+import type { Mapping } from '../domain/process/model/step-terms.js';
 import { VALUE_TYPES, type ValueType } from '../domain/values.js';
 import { attempts, backoffMs } from './lease-rules.js';
 import {

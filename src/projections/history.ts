@@ -1,7 +1,7 @@
 import type { Recorded } from '../domain/aggregate.js';
 import { present } from '../domain/errors.js';
-import { finishes, instanceIdOf, type InstanceEvent } from '../domain/process/instance.js';
-import type { Transition } from '../domain/process/run.js';
+import { finishes, instanceIdOf, type InstanceEvent } from '../domain/process/running/instance.js';
+import type { Transition } from '../domain/process/running/run.js';
 import type { Database } from '../store/sqlite/database.js';
 import { nextId } from './log-ids.js';
 import type { EventHandlers } from './projection.js';

@@ -5,10 +5,10 @@ import {
   instanceIdOf,
   type InstanceEvent,
   type InstanceStatus,
-} from '../domain/process/instance.js';
-import type { Values } from '../domain/process/model.js';
-import type { OpenWork } from '../domain/process/open-work.js';
-import { isOpen, type Transition } from '../domain/process/run.js';
+} from '../domain/process/running/instance.js';
+import type { Values } from '../domain/process/model/model.js';
+import type { OpenWork } from '../domain/process/running/open-work.js';
+import { isOpen, type Transition } from '../domain/process/running/run.js';
 import { sha256 } from '../store/hash.js';
 import type { Database } from '../store/sqlite/database.js';
 import type { Projection } from './projection.js';

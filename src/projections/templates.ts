@@ -1,8 +1,8 @@
 import type { Recorded } from '../domain/aggregate.js';
 import { present } from '../domain/errors.js';
-import type { Process } from '../domain/process/model.js';
-import { patched } from '../domain/process/patch.js';
-import type { TemplateEvent } from '../domain/process/template.js';
+import type { Process } from '../domain/process/model/model.js';
+import { patched } from '../domain/process/model/patch.js';
+import type { TemplateEvent } from '../domain/process/versions/template.js';
 import type { Database } from '../store/sqlite/database.js';
 import type { Projection } from './projection.js';
 

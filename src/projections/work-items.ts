@@ -1,9 +1,9 @@
 import type { Recorded } from '../domain/aggregate.js';
 import { distinct } from '../domain/collections.js';
-import { instanceIdOf, type InstanceEvent, type InstanceStatus } from '../domain/process/instance.js';
-import type { OpenWork } from '../domain/process/open-work.js';
-import { isOpen, offerToken, type Transition, type Work } from '../domain/process/run.js';
-import { groupsOf } from '../domain/process/work.js';
+import { instanceIdOf, type InstanceEvent, type InstanceStatus } from '../domain/process/running/instance.js';
+import type { OpenWork } from '../domain/process/running/open-work.js';
+import { isOpen, offerToken, type Transition, type Work } from '../domain/process/running/run.js';
+import { groupsOf } from '../domain/process/running/work.js';
 import type { Database } from '../store/sqlite/database.js';
 
 /**

@@ -1,6 +1,6 @@
 import type { Session } from '../domain/access/session.js';
 import type { Clock } from '../domain/clock.js';
-import type { ExpressionLanguage } from '../domain/process/expressions.js';
+import type { ExpressionLanguage } from '../domain/process/model/expressions.js';
 import { attachHandler } from '../messages/catalogue.js';
 import { Message, type ResultOf } from '../messages/message.js';
 import type { Shape } from '../messages/shape.js';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { template } from '../domain/process/template.js';
+import { template } from '../domain/process/versions/template.js';
 import { UUID } from '../domain/values.js';
 import { sha256 } from './hash.js';
 

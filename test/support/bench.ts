@@ -1,21 +1,21 @@
 import { ROLES } from '../../src/domain/access/session.js';
 import { GraftworkError } from '../../src/domain/errors.js';
-import { changeInstance, pastOf, planInstanceChange } from '../../src/domain/process/adapting.js';
+import { changeInstance, pastOf, planInstanceChange } from '../../src/domain/process/changes/adapting.js';
 import {
   changeTemplate,
   createTemplate,
   draftVersion,
   planTemplateChange,
   releaseTemplate,
-} from '../../src/domain/process/design.js';
-import { occasionOf } from '../../src/domain/process/evaluation.js';
-import { Replay } from '../../src/domain/process/replay.js';
-import { structureOf } from '../../src/domain/process/structure.js';
-import { graphOf } from '../../src/domain/process/graph.js';
-import { describeInstance, instance, processOf } from '../../src/domain/process/instance.js';
-import { migrateInstance } from '../../src/domain/process/migration.js';
-import { completeStep, decide, startInstance, startStep } from '../../src/domain/process/running.js';
-import { newestOf, template } from '../../src/domain/process/template.js';
+} from '../../src/domain/process/versions/design.js';
+import { occasionOf } from '../../src/domain/process/running/evaluation.js';
+import { Replay } from '../../src/domain/process/checks/replay.js';
+import { structureOf } from '../../src/domain/process/model/structure.js';
+import { graphOf } from '../../src/domain/process/model/graph.js';
+import { describeInstance, instance, processOf } from '../../src/domain/process/running/instance.js';
+import { migrateInstance } from '../../src/domain/process/versions/migration.js';
+import { completeStep, decide, startInstance, startStep } from '../../src/domain/process/running/steps.js';
+import { newestOf, template } from '../../src/domain/process/versions/template.js';
 import { repository } from '../../src/domain/repository/repository.js';
 import { expressions } from '../../src/formats/expressions/language.js';
 import { reportOf } from '../../src/domain/report.js';

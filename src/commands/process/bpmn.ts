@@ -1,11 +1,16 @@
 import { InvalidInputException, refuseOn } from '../../domain/errors.js';
-import { createTemplate, draftVersion, draftWarnings, predecessorIn } from '../../domain/process/design.js';
-import { graphOf } from '../../domain/process/graph.js';
-import { environmentOf } from '../../domain/process/loading.js';
-import { stepsOf, type Process } from '../../domain/process/model.js';
-import { needsOf } from '../../domain/process/needs.js';
-import { lossesFrom } from '../../domain/process/succession.js';
-import { describeTemplate, template, type Template } from '../../domain/process/template.js';
+import {
+  createTemplate,
+  draftVersion,
+  draftWarnings,
+  predecessorIn,
+} from '../../domain/process/versions/design.js';
+import { graphOf } from '../../domain/process/model/graph.js';
+import { environmentOf } from '../../domain/process/running/loading.js';
+import { stepsOf, type Process } from '../../domain/process/model/model.js';
+import { needsOf } from '../../domain/process/versions/needs.js';
+import { lossesFrom } from '../../domain/process/versions/succession.js';
+import { describeTemplate, template, type Template } from '../../domain/process/versions/template.js';
 import { remark, reportOf, type CheckReport, type ReportEntry } from '../../domain/report.js';
 import { readBpmn, type Imported } from '../../formats/bpmn/import.js';
 import { fileDigest } from '../../formats/bpmn/xml.js';

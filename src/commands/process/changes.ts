@@ -1,10 +1,10 @@
-import { changeInstance, undoChange } from '../../domain/process/adapting.js';
+import { changeInstance, undoChange } from '../../domain/process/changes/adapting.js';
 import type { Change } from '../../domain/process/changes/operations.js';
-import { instance } from '../../domain/process/instance.js';
-import { environmentOf, withMigration } from '../../domain/process/loading.js';
-import { migrateInstance } from '../../domain/process/migration.js';
-import type { Values } from '../../domain/process/model.js';
-import { setData } from '../../domain/process/setting-data.js';
+import { instance } from '../../domain/process/running/instance.js';
+import { environmentOf, withMigration } from '../../domain/process/running/loading.js';
+import { migrateInstance } from '../../domain/process/versions/migration.js';
+import type { Values } from '../../domain/process/model/model.js';
+import { setData } from '../../domain/process/running/setting-data.js';
 import { changes } from '../../messages/change-shapes.js';
 import { Declare } from '../../messages/message.js';
 import { values } from '../../messages/outline-shapes.js';

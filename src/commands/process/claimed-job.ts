@@ -1,8 +1,8 @@
 import { present } from '../../domain/errors.js';
-import { requireNode, type Case } from '../../domain/process/case.js';
-import { instance, type InstanceState } from '../../domain/process/instance.js';
-import { jobOf, type Job } from '../../domain/process/leasing.js';
-import { withCase } from '../../domain/process/loading.js';
+import { requireNode, type Case } from '../../domain/process/running/case.js';
+import { instance, type InstanceState } from '../../domain/process/running/instance.js';
+import { jobOf, type Job } from '../../domain/process/running/leasing.js';
+import { withCase } from '../../domain/process/running/loading.js';
 import type { CommandContext } from '../command.js';
 
 export type Claimed = Pick<Job, 'instance' | 'node' | 'lease'>;

@@ -1,13 +1,17 @@
 import { requireRole } from '../../domain/access/session.js';
 import { repeated } from '../../domain/collections.js';
 import { InvalidInputException, refuseOn } from '../../domain/errors.js';
-import { deploy, requireReleased, type Source } from '../../domain/process/design.js';
-import { environmentOf } from '../../domain/process/loading.js';
-import type { Process } from '../../domain/process/model.js';
-import { needsOf } from '../../domain/process/needs.js';
-import type { Outline } from '../../domain/process/outline.js';
-import { lossesFrom } from '../../domain/process/succession.js';
-import { describeTemplate, type Template, type TemplateState } from '../../domain/process/template.js';
+import { deploy, requireReleased, type Source } from '../../domain/process/versions/design.js';
+import { environmentOf } from '../../domain/process/running/loading.js';
+import type { Process } from '../../domain/process/model/model.js';
+import { needsOf } from '../../domain/process/versions/needs.js';
+import type { Outline } from '../../domain/process/model/outline.js';
+import { lossesFrom } from '../../domain/process/versions/succession.js';
+import {
+  describeTemplate,
+  type Template,
+  type TemplateState,
+} from '../../domain/process/versions/template.js';
 import { reportOf, type CheckReport, type ReportEntry } from '../../domain/report.js';
 import { readExecutables } from '../../formats/bpmn/import.js';
 import { fileDigest } from '../../formats/bpmn/xml.js';

@@ -1,6 +1,6 @@
-import type { Case } from '../../domain/process/case.js';
-import type { InstanceEvent } from '../../domain/process/instance.js';
-import type { NodeReference } from '../../domain/process/references.js';
+import type { Case } from '../../domain/process/running/case.js';
+import type { InstanceEvent } from '../../domain/process/running/instance.js';
+import type { NodeReference } from '../../domain/process/model/references.js';
 import { nodeReference } from '../../messages/outline-shapes.js';
 import { name, optional, text, uuid } from '../../messages/rules.js';
 import { Is, type Shape } from '../../messages/shape.js';

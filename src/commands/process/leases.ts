@@ -1,5 +1,5 @@
-import { STEP_ROLES } from '../../domain/process/actions.js';
-import { claimStep, extendLease, handBackStep, type Job } from '../../domain/process/leasing.js';
+import { STEP_ROLES } from '../../domain/process/running/actions.js';
+import { claimStep, extendLease, handBackStep, type Job } from '../../domain/process/running/leasing.js';
 import { attempts, backoffMs, leaseMs } from '../../messages/lease-rules.js';
 import { Declare } from '../../messages/message.js';
 import { name, optional, uuid } from '../../messages/rules.js';

@@ -1,7 +1,7 @@
 import type { EventMetadata } from '../../domain/aggregate.js';
-import type { Case } from '../../domain/process/case.js';
-import { instance, type InstanceEvent } from '../../domain/process/instance.js';
-import { withCase } from '../../domain/process/loading.js';
+import type { Case } from '../../domain/process/running/case.js';
+import { instance, type InstanceEvent } from '../../domain/process/running/instance.js';
+import { withCase } from '../../domain/process/running/loading.js';
 import type { CommandContext } from '../command.js';
 
 /** Executes a decision on an instance and the process that it follows. */

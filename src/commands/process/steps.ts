@@ -1,14 +1,14 @@
-import { STEP_ROLES } from '../../domain/process/actions.js';
+import { STEP_ROLES } from '../../domain/process/running/actions.js';
 import {
   assignStep,
   resetStep,
   resumeStep,
   retryStep,
   suspendStep,
-} from '../../domain/process/interrupting.js';
-import { failStep } from '../../domain/process/leasing.js';
-import type { Values } from '../../domain/process/model.js';
-import { completeStep, decide, startStep } from '../../domain/process/running.js';
+} from '../../domain/process/running/interrupting.js';
+import { failStep } from '../../domain/process/running/leasing.js';
+import type { Values } from '../../domain/process/model/model.js';
+import { completeStep, decide, startStep } from '../../domain/process/running/steps.js';
 import { Declare } from '../../messages/message.js';
 import { values } from '../../messages/outline-shapes.js';
 import { reason } from '../../messages/reason.js';

@@ -6,10 +6,10 @@ import {
   draftVersion,
   releaseTemplate,
   requireReleased,
-} from '../../domain/process/design.js';
-import { environmentOf } from '../../domain/process/loading.js';
-import type { Outline } from '../../domain/process/outline.js';
-import { describeTemplate, template, type Template } from '../../domain/process/template.js';
+} from '../../domain/process/versions/design.js';
+import { environmentOf } from '../../domain/process/running/loading.js';
+import type { Outline } from '../../domain/process/model/outline.js';
+import { describeTemplate, template, type Template } from '../../domain/process/versions/template.js';
 import type { ReportEntry } from '../../domain/report.js';
 import { changes } from '../../messages/change-shapes.js';
 import { Declare } from '../../messages/message.js';

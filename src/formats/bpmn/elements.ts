@@ -1,5 +1,5 @@
-import type { BlockOutline, StepOutline } from '../../domain/process/outline.js';
-import { termsOf } from '../../domain/process/step-terms.js';
+import type { BlockOutline, StepOutline } from '../../domain/process/model/outline.js';
+import { termsOf } from '../../domain/process/model/step-terms.js';
 import { textOf } from './conditions.js';
 import { detailsOf, idOf, is, keyOf, kindOf, nameOf, type Element } from './document.js';
 import type { Behaviour, Work } from './execution/behaviour.js';

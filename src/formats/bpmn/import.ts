@@ -1,9 +1,9 @@
 import { InvalidInputException, LimitExceededException, present, refuseOn } from '../../domain/errors.js';
 import { isRecord } from '../../domain/json.js';
 import { MAX_NODES } from '../../domain/limits.js';
-import { allBlocks, type Process } from '../../domain/process/model.js';
-import type { BlockOutline, Outline, SyncOutline } from '../../domain/process/outline.js';
-import type { FileFacts } from '../../domain/process/succession.js';
+import { allBlocks, type Process } from '../../domain/process/model/model.js';
+import type { BlockOutline, Outline, SyncOutline } from '../../domain/process/model/outline.js';
+import type { FileFacts } from '../../domain/process/versions/succession.js';
 import type { ReportEntry } from '../../domain/report.js';
 import { mapBlocks } from '../outline-tree.js';
 import { drawnConditions, executedConditions } from './conditions.js';

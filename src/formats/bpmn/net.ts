@@ -1,4 +1,4 @@
-import type { BlockOutline } from '../../domain/process/outline.js';
+import type { BlockOutline } from '../../domain/process/model/outline.js';
 import type { Element } from './document.js';
 
 /** One sequence flow out of a split. */

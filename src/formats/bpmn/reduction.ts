@@ -1,5 +1,5 @@
 import { groupBy } from '../../domain/collections.js';
-import type { BlockOutline } from '../../domain/process/outline.js';
+import type { BlockOutline } from '../../domain/process/model/outline.js';
 import { mention } from './document.js';
 import { branchCondition, firstOrder, hasDefault, labelOf, repeatCondition } from './guards.js';
 import { only, type Junction, type Link, type Net, type Way } from './net.js';

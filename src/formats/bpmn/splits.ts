@@ -1,4 +1,4 @@
-import type { ChoiceOutline } from '../../domain/process/outline.js';
+import type { ChoiceOutline } from '../../domain/process/model/outline.js';
 import { isJakartaEl } from '../expressions/language.js';
 import { textOf, type Conditions } from './conditions.js';
 import { normalised } from './conventions.js';

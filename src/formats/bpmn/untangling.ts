@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { BlockOutline } from '../../domain/process/outline.js';
+import type { BlockOutline } from '../../domain/process/model/outline.js';
 import { blocksIn, mapBlocks } from '../outline-tree.js';
 import { only, type Junction, type Link, type Net } from './net.js';
 

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { messageOf } from '../../domain/errors.js';
 import { excerpt } from '../../domain/json.js';
-import type { Expression, ExpressionLanguage, Scope } from '../../domain/process/expressions.js';
+import type { Expression, ExpressionLanguage, Scope } from '../../domain/process/model/expressions.js';
 import { toBoolean } from './el/coercion.js';
 import { evaluateEl } from './el/interpreter.js';
 import { parseEl } from './el/parser.js';

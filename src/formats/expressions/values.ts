@@ -1,5 +1,5 @@
 import { FeelDate, FeelDateTime, FeelDuration, FeelTime } from 'feelin';
-import type { Scope } from '../../domain/process/expressions.js';
+import type { Scope } from '../../domain/process/model/expressions.js';
 import { fitsType } from '../../domain/values.js';
 import type { Work } from './work.js';
 

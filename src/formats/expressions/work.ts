@@ -1,4 +1,4 @@
-import type { Meter } from '../../domain/process/expressions.js';
+import type { Meter } from '../../domain/process/model/expressions.js';
 
 /** A step is about one operator on small values. Slower operations count as several. */
 export const EVALUATION_BUDGET = 3_000_000;

@@ -1,7 +1,7 @@
 import type { Session } from '../../domain/access/session.js';
 import { isoTime } from '../../domain/clock.js';
 import { distinct } from '../../domain/collections.js';
-import { STEP_ROLES } from '../../domain/process/actions.js';
+import { STEP_ROLES } from '../../domain/process/running/actions.js';
 import { Declare } from '../../messages/message.js';
 import { integer, name } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';

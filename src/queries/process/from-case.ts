@@ -1,6 +1,6 @@
-import type { Case } from '../../domain/process/case.js';
-import { instance } from '../../domain/process/instance.js';
-import { withCase } from '../../domain/process/loading.js';
+import type { Case } from '../../domain/process/running/case.js';
+import { instance } from '../../domain/process/running/instance.js';
+import { withCase } from '../../domain/process/running/loading.js';
 import type { QueryContext } from '../query.js';
 
 /** One instance is the fold of its own stream. A table of node states would only add writes to every step. */

@@ -1,11 +1,11 @@
-import { endedProblems, planInstanceChange, planUndo } from '../../domain/process/adapting.js';
+import { endedProblems, planInstanceChange, planUndo } from '../../domain/process/changes/adapting.js';
 import type { Change } from '../../domain/process/changes/operations.js';
-import { graphOf, type Preview } from '../../domain/process/graph.js';
-import { instance } from '../../domain/process/instance.js';
-import { environmentOf, withMigration } from '../../domain/process/loading.js';
-import { planMigration } from '../../domain/process/migration.js';
-import type { NodeReference } from '../../domain/process/references.js';
-import { possibleSuccessors } from '../../domain/process/successors.js';
+import { graphOf, type Preview } from '../../domain/process/model/graph.js';
+import { instance } from '../../domain/process/running/instance.js';
+import { environmentOf, withMigration } from '../../domain/process/running/loading.js';
+import { planMigration } from '../../domain/process/versions/migration.js';
+import type { NodeReference } from '../../domain/process/model/references.js';
+import { possibleSuccessors } from '../../domain/process/checks/successors.js';
 import { reportOf, type CheckReport } from '../../domain/report.js';
 import { changes } from '../../messages/change-shapes.js';
 import { Declare } from '../../messages/message.js';

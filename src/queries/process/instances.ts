@@ -8,8 +8,8 @@ import {
   requireStarted,
   type Instance,
   type InstanceEvent,
-} from '../../domain/process/instance.js';
-import { withCase } from '../../domain/process/loading.js';
+} from '../../domain/process/running/instance.js';
+import { withCase } from '../../domain/process/running/loading.js';
 import { Declare } from '../../messages/message.js';
 import { integer, optional, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';

@@ -1,5 +1,5 @@
 import { LimitExceededException } from '../../domain/errors.js';
-import { INSTANCE_STATUSES, type InstanceStatus } from '../../domain/process/instance.js';
+import { INSTANCE_STATUSES, type InstanceStatus } from '../../domain/process/running/instance.js';
 import { Declare } from '../../messages/message.js';
 import {
   dictionary,

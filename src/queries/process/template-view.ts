@@ -1,5 +1,5 @@
-import type { Process } from '../../domain/process/model.js';
-import { unknownTemplate, type Template } from '../../domain/process/template.js';
+import type { Process } from '../../domain/process/model/model.js';
+import { unknownTemplate, type Template } from '../../domain/process/versions/template.js';
 import { templatesProjection } from '../../projections/templates.js';
 import { templateIdOf } from '../../store/ids.js';
 import type { QueryContext } from '../query.js';

@@ -1,10 +1,10 @@
 import type { Change } from '../../domain/process/changes/operations.js';
-import { planTemplateChange, releaseProblems } from '../../domain/process/design.js';
-import { graphOf, type Preview } from '../../domain/process/graph.js';
-import { environmentOf } from '../../domain/process/loading.js';
-import type { NodeReference } from '../../domain/process/references.js';
-import { possibleSuccessors } from '../../domain/process/successors.js';
-import { describeTemplate, newestOf, type Template } from '../../domain/process/template.js';
+import { planTemplateChange, releaseProblems } from '../../domain/process/versions/design.js';
+import { graphOf, type Preview } from '../../domain/process/model/graph.js';
+import { environmentOf } from '../../domain/process/running/loading.js';
+import type { NodeReference } from '../../domain/process/model/references.js';
+import { possibleSuccessors } from '../../domain/process/checks/successors.js';
+import { describeTemplate, newestOf, type Template } from '../../domain/process/versions/template.js';
 import { reportOf, type CheckReport } from '../../domain/report.js';
 import { changes } from '../../messages/change-shapes.js';
 import { Declare } from '../../messages/message.js';

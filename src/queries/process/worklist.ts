@@ -1,6 +1,6 @@
 import { distinct } from '../../domain/collections.js';
-import type { Values } from '../../domain/process/model.js';
-import type { NodeState } from '../../domain/process/run.js';
+import type { Values } from '../../domain/process/model/model.js';
+import type { NodeState } from '../../domain/process/running/run.js';
 import { Declare } from '../../messages/message.js';
 import { flag, name, oneOf, optional, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';

@@ -1,9 +1,9 @@
 import { expect } from 'chai';
-import { reapply, undoChange } from '../../../src/domain/process/adapting.js';
-import { Builder } from '../../../src/domain/process/builder.js';
+import { reapply, undoChange } from '../../../src/domain/process/changes/adapting.js';
+import { Builder } from '../../../src/domain/process/model/builder.js';
 import { applyChanges } from '../../../src/domain/process/changes/apply.js';
-import { graphOf } from '../../../src/domain/process/graph.js';
-import { possibleSuccessors } from '../../../src/domain/process/successors.js';
+import { graphOf } from '../../../src/domain/process/model/graph.js';
+import { possibleSuccessors } from '../../../src/domain/process/checks/successors.js';
 import { environment, TemplateBench, unlessRefused } from '../../support/bench.js';
 import { forAll, tally } from '../../support/dice.js';
 import { markingOf, Oracle, wander } from '../../support/oracle.js';

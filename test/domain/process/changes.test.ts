@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { undoChange } from '../../../src/domain/process/adapting.js';
-import { newestOf } from '../../../src/domain/process/template.js';
+import { undoChange } from '../../../src/domain/process/changes/adapting.js';
+import { newestOf } from '../../../src/domain/process/versions/template.js';
 import { TemplateBench } from '../../support/bench.js';
 import { codesOf, failure } from '../../support/failure.js';
 import { between, choice, loop, outline, parallel, sketch, statesOf, steps } from '../../support/outlines.js';

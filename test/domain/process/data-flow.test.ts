@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { undoChange } from '../../../src/domain/process/adapting.js';
-import { resetStep, retryStep } from '../../../src/domain/process/interrupting.js';
+import { undoChange } from '../../../src/domain/process/changes/adapting.js';
+import { resetStep, retryStep } from '../../../src/domain/process/running/interrupting.js';
 import { TemplateBench } from '../../support/bench.js';
 import { codesOf, failure } from '../../support/failure.js';
 import {

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { undoChange } from '../../../src/domain/process/adapting.js';
-import { patchBetween, patched } from '../../../src/domain/process/patch.js';
-import { newestOf } from '../../../src/domain/process/template.js';
+import { undoChange } from '../../../src/domain/process/changes/adapting.js';
+import { patchBetween, patched } from '../../../src/domain/process/model/patch.js';
+import { newestOf } from '../../../src/domain/process/versions/template.js';
 import { TemplateBench, unlessRefused } from '../../support/bench.js';
 import { forAll } from '../../support/dice.js';
 import { between, outline, parallel, steps } from '../../support/outlines.js';

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { applyChanges } from '../../../src/domain/process/changes/apply.js';
-import { Builder } from '../../../src/domain/process/builder.js';
-import { graphOf } from '../../../src/domain/process/graph.js';
+import { Builder } from '../../../src/domain/process/model/builder.js';
+import { graphOf } from '../../../src/domain/process/model/graph.js';
 import { environment, TemplateBench } from '../../support/bench.js';
 import { forAll, tally } from '../../support/dice.js';
 import { markingOf, Oracle, wander } from '../../support/oracle.js';

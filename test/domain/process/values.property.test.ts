@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { setData } from '../../../src/domain/process/setting-data.js';
+import { setData } from '../../../src/domain/process/running/setting-data.js';
 import { TemplateBench, unlessRefused } from '../../support/bench.js';
 import { forAll, tally } from '../../support/dice.js';
 import { outline, randomFlow } from '../../support/outlines.js';

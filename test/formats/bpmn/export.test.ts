@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { newestOf } from '../../../src/domain/process/template.js';
+import { newestOf } from '../../../src/domain/process/versions/template.js';
 import { writeBpmn } from '../../../src/formats/bpmn/export.js';
 import { Layout } from '../../../src/formats/bpmn/layout.js';
 import { mapBlocks } from '../../../src/formats/outline-tree.js';

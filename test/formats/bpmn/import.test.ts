@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { newestOf } from '../../../src/domain/process/template.js';
+import { newestOf } from '../../../src/domain/process/versions/template.js';
 
 import {
   definitions,

@@ -1,10 +1,10 @@
 import type { ReportEntry } from '../../report.js';
-import type { Builder } from '../builder.js';
-import { declarationProblems } from '../declarations.js';
-import type { Process } from '../model.js';
-import { resolveNode, unknownNode } from '../references.js';
-import { controlFlowProblems } from '../soundness.js';
-import { structureOf } from '../structure.js';
+import type { Builder } from '../model/builder.js';
+import { declarationProblems } from '../checks/declarations.js';
+import type { Process } from '../model/model.js';
+import { resolveNode, unknownNode } from '../model/references.js';
+import { controlFlowProblems } from '../checks/soundness.js';
+import { structureOf } from '../model/structure.js';
 import { operationFor, type Change, type Edit } from './operations.js';
 
 export interface Applied {

@@ -1,8 +1,8 @@
 import { problem } from '../../report.js';
-import { flowsOf, mapFlows, type Block } from '../model.js';
-import type { BlockOutline } from '../outline.js';
-import type { NodeReference } from '../references.js';
-import { capitalised, mention } from '../structure.js';
+import { flowsOf, mapFlows, type Block } from '../model/model.js';
+import type { BlockOutline } from '../model/outline.js';
+import type { NodeReference } from '../model/references.js';
+import { capitalised, mention } from '../model/structure.js';
 import { gapOf, gapProblems, prepareBetween, type Between } from './gaps.js';
 import { kindProblems, splice, withoutLooseSyncEdges, type ChangeOperation } from './operation.js';
 

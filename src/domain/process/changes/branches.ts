@@ -1,10 +1,10 @@
 import { excerpt } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
-import type { Expression } from '../expressions.js';
-import { labelsOf, type Block, type Choice, type Loop, type Parallel } from '../model.js';
-import type { BlockOutline } from '../outline.js';
-import type { NodeReference } from '../references.js';
-import { capitalised, mention, type Structure } from '../structure.js';
+import type { Expression } from '../model/expressions.js';
+import { labelsOf, type Block, type Choice, type Loop, type Parallel } from '../model/model.js';
+import type { BlockOutline } from '../model/outline.js';
+import type { NodeReference } from '../model/references.js';
+import { capitalised, mention, type Structure } from '../model/structure.js';
 import { kindProblems, replaceBlock, withoutLooseSyncEdges, type ChangeOperation } from './operation.js';
 
 export interface Guard<C> {

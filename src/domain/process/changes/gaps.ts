@@ -1,7 +1,7 @@
 import { problem, type ReportEntry } from '../../report.js';
 import { present } from '../../errors.js';
-import type { NodeReference } from '../references.js';
-import { mention, type Gap, type Structure } from '../structure.js';
+import type { NodeReference } from '../model/references.js';
+import { mention, type Gap, type Structure } from '../model/structure.js';
 import type { Preparation } from './operation.js';
 
 /** Names the edge between two neighbours. */

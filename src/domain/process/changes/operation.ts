@@ -1,8 +1,8 @@
 import { problem, type ReportEntry } from '../../report.js';
-import type { Builder } from '../builder.js';
-import { mapFlows, type Block, type Process } from '../model.js';
-import type { BlockEnd, NodeReference } from '../references.js';
-import { capitalised, mention, structureOf, type Place, type Structure } from '../structure.js';
+import type { Builder } from '../model/builder.js';
+import { mapFlows, type Block, type Process } from '../model/model.js';
+import type { BlockEnd, NodeReference } from '../model/references.js';
+import { capitalised, mention, structureOf, type Place, type Structure } from '../model/structure.js';
 
 export interface Preparation {
   /** @internal */

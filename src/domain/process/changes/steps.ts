@@ -1,9 +1,9 @@
 import { present } from '../../errors.js';
 import { problem } from '../../report.js';
-import type { Step } from '../model.js';
-import type { StepOutline } from '../outline.js';
-import type { NodeReference } from '../references.js';
-import { structureOf } from '../structure.js';
+import type { Step } from '../model/model.js';
+import type { StepOutline } from '../model/outline.js';
+import type { NodeReference } from '../model/references.js';
+import { structureOf } from '../model/structure.js';
 import { gapOf, gapProblems, prepareBetween, type Between } from './gaps.js';
 import { kindProblems, splice, withoutLooseSyncEdges, type ChangeOperation } from './operation.js';
 

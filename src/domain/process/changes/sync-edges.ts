@@ -1,8 +1,8 @@
 import { problem } from '../../report.js';
-import type { SyncEdge } from '../model.js';
-import type { NodeReference } from '../references.js';
-import { syncEdgeProblems } from '../soundness.js';
-import { mention, type Structure } from '../structure.js';
+import type { SyncEdge } from '../model/model.js';
+import type { NodeReference } from '../model/references.js';
+import { syncEdgeProblems } from '../checks/soundness.js';
+import { mention, type Structure } from '../model/structure.js';
 import type { ChangeOperation, Preparation } from './operation.js';
 
 export interface Ends<Type> {

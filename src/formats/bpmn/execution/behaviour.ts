@@ -1,5 +1,5 @@
 import type { Json } from '../../../domain/json.js';
-import type { StepOutline } from '../../../domain/process/outline.js';
+import type { StepOutline } from '../../../domain/process/model/outline.js';
 import { idOf, is, type Element, type Findings } from '../document.js';
 import { bodyOf, fromTemplate, variable } from '../formulas.js';
 import type { Markup, Tag } from '../markup.js';

@@ -1,5 +1,5 @@
 import { isRecord } from '../../../domain/json.js';
-import type { DataElement } from '../../../domain/process/model.js';
+import type { DataElement } from '../../../domain/process/model/model.js';
 import type { ValueType } from '../../../domain/values.js';
 import { normalised } from '../conventions.js';
 import type { Tag } from '../markup.js';

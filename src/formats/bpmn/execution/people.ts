@@ -1,7 +1,7 @@
 import { isoTime } from '../../../domain/clock.js';
 import { dueDate } from '../../../domain/durations.js';
-import { isExpression } from '../../../domain/process/expressions.js';
-import type { StepTerms } from '../../../domain/process/step-terms.js';
+import { isExpression } from '../../../domain/process/model/expressions.js';
+import type { StepTerms } from '../../../domain/process/model/step-terms.js';
 import { clamped, numberIn } from './retries.js';
 import { engineTerm, quoted, zeebeTerm, type Site } from './site.js';
 

@@ -1,4 +1,4 @@
-import type { StepTerms } from '../../../domain/process/step-terms.js';
+import type { StepTerms } from '../../../domain/process/model/step-terms.js';
 import type { Tag } from '../markup.js';
 import { quoted, type Site } from './site.js';
 

@@ -1,5 +1,5 @@
 import { messageOf } from '../../../domain/errors.js';
-import { isExpression } from '../../../domain/process/expressions.js';
+import { isExpression } from '../../../domain/process/model/expressions.js';
 import { expressions } from '../../expressions/language.js';
 import { idOf, type Element, type Findings } from '../document.js';
 import { feelString, fromTemplate, hasEl } from '../formulas.js';

@@ -1,5 +1,5 @@
 import type { Json } from '../../../domain/json.js';
-import { isExpression } from '../../../domain/process/expressions.js';
+import { isExpression } from '../../../domain/process/model/expressions.js';
 import { ENGINE_NAMES } from '../../expressions/el/resolution.js';
 import { idOf, is } from '../document.js';
 import { bodyOf, fromTemplate, hasEl } from '../formulas.js';

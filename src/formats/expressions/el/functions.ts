@@ -1,5 +1,5 @@
 import type { Json } from '../../../domain/json.js';
-import type { Scope } from '../../../domain/process/expressions.js';
+import type { Scope } from '../../../domain/process/model/expressions.js';
 import { orderOf, same, satisfies } from '../comparison.js';
 import { toJson } from '../result.js';
 import { asText, DateText, type Value } from '../values.js';

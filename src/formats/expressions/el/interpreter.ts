@@ -1,4 +1,4 @@
-import type { Scope } from '../../../domain/process/expressions.js';
+import type { Scope } from '../../../domain/process/model/expressions.js';
 import { contextOf, describe, variablesOf, type Value } from '../values.js';
 import type { Work } from '../work.js';
 import { isEmpty, operate, toBoolean, toNumber, toText } from './coercion.js';

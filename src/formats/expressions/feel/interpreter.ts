@@ -1,5 +1,5 @@
 import { own } from '../../../domain/json.js';
-import type { Scope } from '../../../domain/process/expressions.js';
+import type { Scope } from '../../../domain/process/model/expressions.js';
 import { Closure, contextOf, describe, isContext, Range, variablesOf, type Value } from '../values.js';
 import type { Work } from '../work.js';
 import { arrange } from './builtin.js';

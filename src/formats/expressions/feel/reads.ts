@@ -1,4 +1,4 @@
-import type { Expression } from '../../../domain/process/expressions.js';
+import type { Expression } from '../../../domain/process/model/expressions.js';
 import { FUNCTIONS } from './functions.js';
 import type { Node } from './syntax.js';
 

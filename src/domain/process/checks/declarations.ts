@@ -1,0 +1,160 @@
+import { isoTime } from '../../clock.js';
+import { distinct, repeated } from '../../collections.js';
+import { dueDate } from '../../durations.js';
+import { excerpt } from '../../json.js';
+import { problem, type ReportEntry } from '../../report.js';
+import { describeType, fitsType, type ValueType } from '../../values.js';
+import { accessAt, elementOf, portOf, variableOf } from '../model/data-access.js';
+import { isExpression } from '../model/expressions.js';
+import {
+  allBlocks,
+  conditionsOf,
+  flowsOf,
+  labelsOf,
+  type Block,
+  type Choice,
+  type Process,
+  type Step,
+} from '../model/model.js';
+import { ASSIGNMENT_TERMS } from '../model/step-terms.js';
+import { capitalised, decisionAt, mention, structureOf, type Node } from '../model/structure.js';
+import { DUE_EXAMPLE } from '../running/work.js';
+
+/** True if every way through the flow meets a step or a person's decision. */
+function mustWait(flow: Block[]): boolean {
+  return flow.some((block) => {
+    if (block.type === 'step') return true;
+    if (block.type === 'parallel') return block.branches.some(mustWait);
+    if (conditionsOf(block).length === 0) return true;
+    return block.type === 'loop' ? mustWait(block.body) : flowsOf(block).every(mustWait);
+  });
+}
+
+type Fault = [code: string, complaint: string];
+
+function* choiceFaults(choice: Choice): Generator<Fault> {
+  for (const label of repeated(labelsOf(choice)))
+    yield ['DUPLICATE_LABEL', `has two branches labelled "${label}".`];
+  const defaults = choice.branches.filter((branch) => branch.default);
+  if (defaults.length > 1) yield ['CONDITIONS', 'has more than one default branch.'];
+  if (defaults.some(({ condition }) => condition))
+    yield ['CONDITIONS', 'has a condition on its default branch.'];
+  if (conditionsOf(choice).length === 0) return;
+  for (const { label } of choice.branches.filter((branch) => !branch.condition && !branch.default)) {
+    yield [
+      'CONDITIONS',
+      `decides by conditions, so its branch "${label}" needs one, or must be the default.`,
+    ];
+  }
+}
+
+function flowsInto(source: ValueType, target: ValueType): boolean {
+  return source === target || target === 'json' || (source === 'integer' && target === 'float');
+}
+
+function* edgeFaults(step: Step, process: Process): Generator<Fault> {
+  for (const verb of ['reads', 'writes'] as const) {
+    const edges = step[verb] ?? [];
+    const names = edges.map((edge) => (verb === 'reads' ? portOf(edge) : edge.element));
+    for (const name of new Set([...repeated(names), ...repeated(edges.map(portOf))])) {
+      yield ['DUPLICATE_DATA_EDGE', `${verb} "${name}" twice.`];
+    }
+    for (const { element, parameter } of edges) {
+      const type = elementOf(process, element)?.type;
+      if (!type || !parameter) continue;
+      if (verb === 'reads' ? flowsInto(type, parameter.type) : flowsInto(parameter.type, type)) continue;
+      yield [
+        'PARAMETER_TYPE',
+        `maps its ${parameter.type} parameter "${parameter.name}" to the ${type} "${element}".`,
+      ];
+    }
+  }
+}
+
+function* termFaults(step: Step): Generator<Fault> {
+  const given = (...fields: (keyof Step)[]) => fields.filter((field) => step[field] !== undefined);
+  const [doer, rival] = given('activity', 'worker', 'compute');
+  if (rival) yield ['INVALID_STEP', `has both ${doer ?? ''} and ${rival}, but only one can do it.`];
+  const misplaced = [
+    ...(doer === 'worker' || doer === 'compute' ? given('group', ...ASSIGNMENT_TERMS) : []),
+    ...(doer === undefined || doer === 'compute' ? given('attempts', 'backoffMs') : []),
+    ...(step.outputs ? [] : given('keepResult')),
+  ];
+  const kind = doer === undefined ? "a person's step" : `a step with ${doer}`;
+  for (const field of misplaced)
+    yield [
+      'INVALID_STEP',
+      `has ${field}, which means nothing ${field === 'keepResult' ? 'without outputs' : `on ${kind}`}.`,
+    ];
+  for (const { element } of step.compute ? (step.writes ?? []) : []) {
+    if (!Object.hasOwn({ ...step.compute, ...step.outputs }, element))
+      yield ['INVALID_STEP', `writes "${element}", but does not compute it.`];
+  }
+  if (step.due !== undefined && !isExpression(step.due) && dueDate(step.due, isoTime(0)) === undefined)
+    yield ['INVALID_STEP', `is due "${step.due}". Give ${DUE_EXAMPLE}.`];
+}
+
+function* nodeFaults(node: Node, process: Process): Generator<Fault> {
+  const decision = decisionAt(node);
+  if (node.block?.type === 'step') {
+    yield* termFaults(node.block);
+    yield* edgeFaults(node.block, process);
+  } else if (decision?.type === 'choice') yield* choiceFaults(decision);
+  else if (decision?.repeatIf && !mustWait([...decision.body, ...decision.redo])) {
+    yield [
+      'LOOP_COULD_SPIN',
+      'decides by itself, and could go round without waiting for anyone. Put a step in it.',
+    ];
+  }
+  if (process.open) return;
+  const access = accessAt(process, node);
+  for (const verb of ['reads', 'writes'] as const) {
+    for (const name of distinct(access[verb].map(({ element }) => element))) {
+      if (elementOf(process, name)) continue;
+      yield [
+        'UNKNOWN_DATA',
+        `${decision ? 'has a condition on' : verb} "${name}", which is not declared under data.`,
+      ];
+    }
+  }
+}
+
+function elementProblems(process: Process): ReportEntry[] {
+  const { data, initiator } = process;
+  const entries = data.flatMap(({ name, type, oneOf = [] }) =>
+    oneOf
+      .filter((value) => !fitsType(value, type))
+      .map((value) =>
+        problem(
+          'VALUE_TYPE',
+          `"${name}" lists ${excerpt(value)} in oneOf, which is not ${describeType(type)}.`,
+          [name],
+        ),
+      ),
+  );
+  const holder = initiator === undefined ? undefined : variableOf(process, initiator);
+  if (initiator !== undefined && (!holder || !flowsInto('string', holder.type)))
+    entries.push(
+      problem('UNKNOWN_DATA', `The initiator "${initiator}" must be declared as a string.`, [initiator]),
+    );
+  return entries;
+}
+
+/** What is wrong with keys, labels, conditions and data declarations. A list of changes may pass through these. */
+export function declarationProblems(process: Process): ReportEntry[] {
+  const entries = [
+    ...elementProblems(process),
+    ...repeated(process.data.map(({ name }) => name)).map((name) =>
+      problem('DUPLICATE_DATA', `The data element "${name}" is declared twice.`, [name]),
+    ),
+    ...repeated(allBlocks(process.flow).flatMap(({ key }) => key ?? [])).map((key) =>
+      problem('DUPLICATE_KEY', `Two blocks have the key "${key}".`, [key]),
+    ),
+  ];
+  for (const node of structureOf(process).nodes) {
+    for (const [code, complaint] of nodeFaults(node, process)) {
+      entries.push(problem(code, `${capitalised(mention(node))} ${complaint}`, [node.id]));
+    }
+  }
+  return entries;
+}

@@ -1,0 +1,68 @@
+import { excerpt } from '../../json.js';
+import { problem, type ReportEntry } from '../../report.js';
+import { elementOf } from '../model/data-access.js';
+import { dataFlowProblems } from './data-flow.js';
+import type { Occasion } from '../running/evaluation.js';
+import { Execution } from '../running/execution.js';
+import type { Past } from './history.js';
+import type { Process } from '../model/model.js';
+import { Replay } from './replay.js';
+import { scratchCopy, stateOf, type Transition, type WholeRun } from '../running/run.js';
+import { misfit } from '../running/step-values.js';
+import { structureOf, type Node } from '../model/structure.js';
+
+function misfitValues(process: Process, past: WholeRun): ReportEntry[] {
+  return [...past.data].flatMap(([name, value]) => {
+    const element = elementOf(process, name);
+    const wanted = element && misfit(element, value);
+    if (wanted === undefined) return [];
+    return problem('HISTORY', `"${name}" already holds ${excerpt(value)}, which is not ${wanted}.`, [name]);
+  });
+}
+
+/** Takes the instance itself to the node states of a replay. */
+function follow(replay: Replay, past: Past, execution: Execution): void {
+  const [before, { structure }] = [structureOf(past.process), replay];
+  for (const id of past.run.nodes.keys()) {
+    if (stateOf(replay.run, id) === 'NOT_ACTIVATED')
+      execution.set(structure.find(id) ?? before.node(id), 'NOT_ACTIVATED');
+  }
+  // Each node's last transition, in the order in which they write.
+  const latest = new Map<number, Transition>();
+  for (const transition of replay.transitions) {
+    latest.delete(transition.node);
+    latest.set(transition.node, transition);
+  }
+  const offers: Node[] = [];
+  for (const { node, name, state, ...details } of latest.values()) {
+    const was = past.run.nodes.get(node);
+    // A step that has started keeps its state, lease and agent.
+    if (
+      was?.startedAt !== undefined ||
+      (was?.state === state && (state !== 'FAILED' || was.error === details.error))
+    )
+      continue;
+    if (state === 'ACTIVATED') offers.push(structure.node(node));
+    else execution.set(structure.node(node), state, { ...details, backdated: replay.backdated.get(node) });
+  }
+  for (const node of offers) execution.offer(node);
+}
+
+/**
+ * Whether an instance's history could have happened on a changed process, and its data would flow from there.
+ * If so, the execution has taken the instance to the node states of that replay.
+ */
+export function replayOn(changed: Process, past: Past, occasion: Occasion) {
+  const structure = structureOf(changed);
+  const replay = new Replay(structure, past, occasion).play();
+  const problems = [...replay.problems.values(), ...misfitValues(changed, past.run)];
+  // Judged before new conditions decide: a decision that is over would no longer count as a read.
+  if (problems.length === 0) problems.push(...dataFlowProblems(changed, replay.run));
+  const execution = new Execution(structure, scratchCopy(past.run), occasion);
+  if (problems.length === 0) {
+    replay.catchUp();
+    follow(replay, past, execution);
+    execution.finishPasses();
+  }
+  return { problems, execution, computed: replay.computed };
+}

@@ -1,0 +1,73 @@
+import { repeated } from '../../collections.js';
+import { LimitExceededException } from '../../errors.js';
+import { MAX_NESTING, MAX_NODES } from '../../limits.js';
+import { problem, type ReportEntry } from '../../report.js';
+import type { Process, SyncEdge } from '../model/model.js';
+import { executionOrder, inParallelBranches, placeAs, scopeOf } from '../model/precedence.js';
+import { mention, structureOf, type Node, type Structure } from '../model/structure.js';
+
+function requireWithinLimits({ nodes, depth, process }: Structure): void {
+  const measures = [
+    ['nodes', nodes.length, MAX_NODES],
+    ['sync edges', process.sync.length, MAX_NODES],
+    ['data elements', process.data.length, MAX_NODES],
+    ['levels of nesting', depth, MAX_NESTING],
+  ] as const;
+  for (const [what, count, limit] of measures) {
+    if (count > limit)
+      throw new LimitExceededException(`The process would have ${count} ${what}; the limit is ${limit}.`);
+  }
+}
+
+export function syncEdgeProblems(structure: Structure, { from, to }: SyncEdge): ReportEntry[] {
+  const [source, target] = [structure.node(from), structure.node(to)];
+  const [a, b] = [placeAs(structure, source, 'pred'), placeAs(structure, target, 'succ')];
+  const refuse = (code: string, why: string) => [
+    problem(code, `The sync edge from ${mention(source)} to ${mention(target)} ${why}`, [from, to]),
+  ];
+  if (scopeOf(a) !== scopeOf(b)) {
+    return refuse(
+      'SCOPE',
+      "crosses a loop's border. Lead it into the loop's start or out of the loop's end.",
+    );
+  }
+  return inParallelBranches(a, b)
+    ? []
+    : refuse('SYNC_NOT_PARALLEL', 'does not join two branches of a parallel block.');
+}
+
+function cycleProblems(structure: Structure): ReportEntry[] {
+  const free = new Set(executionOrder(structure));
+  const held = (id: number) => !free.has(structure.node(id));
+  // Each node that is held waits for another one, so going backwards ends in a cycle.
+  const path = new Set<Node>();
+  let node = structure.nodes.find(({ id }) => held(id));
+  while (node && !path.has(node)) {
+    path.add(node);
+    node = structure.find([...node.syncIn, ...node.previous].find(held) ?? 0);
+  }
+  if (path.size === 0) return [];
+  const cycle = [...path].slice(node ? [...path].indexOf(node) : 0).reverse();
+  const message = `Sync edges close a cycle, in which these nodes would wait for each other: ${cycle.slice(0, 10).map(mention).join(', ')}.`;
+  return [
+    problem(
+      'CYCLE',
+      message,
+      cycle.map(({ id }) => id),
+    ),
+  ];
+}
+
+/** What would let an instance get stuck. Every change relies on there being none before it. */
+export function controlFlowProblems(process: Process): ReportEntry[] {
+  const structure = structureOf(process);
+  requireWithinLimits(structure);
+  if (process.sync.length === 0) return [];
+  return [
+    ...process.sync.flatMap((edge) => syncEdgeProblems(structure, edge)),
+    ...repeated(process.sync.map(({ from, to }) => `node ${from} to node ${to}`)).map((edge) =>
+      problem('DUPLICATE_SYNC_EDGE', `The sync edge from ${edge} is there twice.`),
+    ),
+    ...cycleProblems(structure),
+  ];
+}

@@ -1,0 +1,120 @@
+import { distinct } from '../../collections.js';
+import { present } from '../../errors.js';
+import { own } from '../../json.js';
+import { isExpression, type Expression } from './expressions.js';
+import { conditionsOf, type DataEdge, type DataElement, type Process, type Step } from './model.js';
+import type { Mapping, StepTerms } from './step-terms.js';
+import { decisionAt, structureOf, type Node } from './structure.js';
+
+// What each node reads and writes: its data edges, and the variables and targets of its expressions.
+
+const indexes = new WeakMap<Process, Map<string, DataElement>>();
+
+export function elementOf(process: Process, name: string): DataElement | undefined {
+  let index = indexes.get(process);
+  if (!index) indexes.set(process, (index = new Map(process.data.map((element) => [element.name, element]))));
+  return index.get(name);
+}
+
+/** A declared element, or what an open process takes any other name for. */
+export function variableOf(process: Process, name: string): DataElement | undefined {
+  return elementOf(process, name) ?? (process.open ? { name, type: 'json', shared: true } : undefined);
+}
+
+/** A step with an activity knows its values by the activity's parameters. */
+export function portOf({ element, parameter }: DataEdge): string {
+  return parameter?.name ?? element;
+}
+
+/** The expressions that say who does a step, and when. */
+export function termExpressions({ worker, assignee, users, groups, due, priority }: StepTerms): string[] {
+  return [worker, assignee, users, groups, due, priority].flat().filter(isExpression);
+}
+
+export function parsedIn(step: Step, expression: string): Expression {
+  return present(
+    step.parsed?.find((each) => each.expression === expression),
+    'an expression',
+  );
+}
+
+/** The variables of a mapping that neither `locals` nor its own earlier entries provide. */
+function freeIn(step: Step, mapping: Mapping = {}, locals: string[] = []): string[] {
+  const bound = new Set(locals);
+  return Object.entries(mapping).flatMap(([target, expression]) => {
+    const free = parsedIn(step, expression).reads.filter((name) => !bound.has(name));
+    bound.add(target);
+    return free;
+  });
+}
+
+/** The variables that a step's expressions take from the data as it is offered or computed, and as it ends. */
+export function variablesOf(step: Step): { early: string[]; late: string[] } {
+  if (!step.parsed) return { early: [], late: [] };
+  const inputs = Object.keys(step.inputs ?? {});
+  const inTerms = termExpressions(step).flatMap((text) => parsedIn(step, text).reads);
+  return {
+    early: distinct([
+      ...freeIn(step, step.inputs),
+      ...inTerms.filter((name) => !inputs.includes(name)),
+      ...freeIn(step, step.compute, inputs),
+    ]),
+    late: distinct(freeIn(step, step.outputs, [...inputs, ...Object.keys(step.compute ?? {})])),
+  };
+}
+
+export function targetsOf({ compute, outputs, keepResult }: Step): DataEdge[] {
+  return Object.keys({ ...(outputs && !keepResult ? {} : compute), ...outputs }).map((element) => ({
+    element,
+  }));
+}
+
+/** A variable in `outputs` comes from the result if the step lists it as a write, or only passes it on. */
+function isOfResult({ writes = [], outputs }: Step, name: string): boolean {
+  const passedOn = own(outputs, name)?.replace(/^\s*(=|[$#]\{)|\}\s*$/g, '');
+  return passedOn?.trim() === name || writes.some((edge) => portOf(edge) === name);
+}
+
+export interface Access {
+  reads: DataEdge[];
+  writes: DataEdge[];
+}
+
+export function accessAt(process: Process, node: Node): Access {
+  // An expression takes a shared variable without a value as null.
+  const read = (element: string) => ({ element, optional: variableOf(process, element)?.shared });
+  const { block } = node;
+  if (block?.type === 'step') {
+    const { reads = [], writes = [] } = block;
+    if (!block.parsed) return { reads, writes };
+    const { early, late } = variablesOf(block);
+    const fromData = late.filter((name) => elementOf(process, name) && !isOfResult(block, name));
+    return {
+      reads: [...reads, ...[...early, ...fromData].map(read)],
+      writes: [...writes, ...targetsOf(block)],
+    };
+  }
+  if (node.type === 'end')
+    return {
+      reads: process.data.flatMap(({ name, output }) => (output ? { element: name } : [])),
+      writes: [],
+    };
+  const decision = decisionAt(node);
+  const variables = decision ? conditionsOf(decision).flatMap(({ reads }) => reads) : [];
+  return { reads: distinct(variables).map(read), writes: [] };
+}
+
+const requirers = new WeakMap<Process, Map<string, Node>>();
+
+/** A node that cannot do without a declared element. */
+export function nodeRequiring(process: Process, name: string): Node | undefined {
+  if (!elementOf(process, name)) return undefined;
+  let index = requirers.get(process);
+  if (!index) {
+    requirers.set(process, (index = new Map<string, Node>()));
+    for (const node of structureOf(process).nodes)
+      for (const { element, optional } of accessAt(process, node).reads)
+        if (!optional) index.set(element, node);
+  }
+  return index.get(name);
+}

@@ -1,0 +1,75 @@
+import { present } from '../../errors.js';
+import { enclosing, type Node, type Place, type Sequence, type Structure } from './structure.js';
+
+/** A pred is left and a succ is entered, which for a loop's two nodes decides on which side they count. */
+export type Side = 'pred' | 'succ';
+
+/** Where a node counts. A loop's start as a pred, and its end as a succ, lie just outside its body's blocks. */
+export function placeAs(structure: Structure, node: Node, side: Side): Place {
+  if (node.block?.type !== 'loop' || node.type !== (side === 'pred' ? 'loopStart' : 'loopEnd')) return node;
+  const body = present(structure.sequencesOf(node.block)[0], 'a body');
+  return { sequence: body, index: side === 'pred' ? -1 : body.blocks.length };
+}
+
+/** The top level, or the innermost loop body or redo part, around a place. */
+export function scopeOf({ sequence }: Place): Sequence {
+  let scope = sequence;
+  while (scope.owner && scope.owner.block.type !== 'loop') scope = scope.owner.place.sequence;
+  return scope;
+}
+
+/** The innermost sequence around all places, and the first and last index in it that they fall under. */
+export function cover(places: Place[]): { sequence: Sequence; first: number; last: number } {
+  const outward = ({ sequence }: Place) => present(sequence.owner, 'an outer sequence').place;
+  let common = present(places[0], 'a place');
+  for (let place of places) {
+    while (place.sequence !== common.sequence) {
+      if (place.sequence.depth > common.sequence.depth) place = outward(place);
+      else common = outward(common);
+    }
+  }
+  let [first, last] = [Infinity, -Infinity];
+  for (let place of places) {
+    while (place.sequence !== common.sequence) place = outward(place);
+    [first, last] = [Math.min(first, place.index), Math.max(last, place.index)];
+  }
+  return { sequence: common.sequence, first, last };
+}
+
+export function inParallelBranches(a: Place, b: Place): boolean {
+  const around = new Map(enclosing(a.sequence).map(({ owner }) => [owner?.block, owner?.branch]));
+  const meeting = enclosing(b.sequence).find(({ owner }) => around.has(owner?.block))?.owner;
+  return meeting?.block.type === 'parallel' && around.get(meeting.block) !== meeting.branch;
+}
+
+/** The targets, and every node that reaches one over control and sync edges, each with a target that it reaches. */
+export function reaching(structure: Structure, targets: Node[]): Map<number, Node> {
+  const found = new Map(targets.map((target) => [target.id, target]));
+  for (const [id, target] of found) {
+    const { previous, syncIn } = structure.node(id);
+    for (const before of [...previous, ...syncIn]) if (!found.has(before)) found.set(before, target);
+  }
+  return found;
+}
+
+/** All nodes that lie on or behind no cycle, each after those that it waits for, and a redo part before its loop's exit. */
+export function executionOrder(structure: Structure): Node[] {
+  const followers = structure.nodes.map(({ next, syncOut }) => [...next, ...syncOut]);
+  for (const node of structure.nodes) {
+    if (node.type !== 'loopEnd' || node.block?.type !== 'loop' || node.block.redo.length === 0) continue;
+    const { to } = structure.rangeOf(node.block);
+    const firstOfRedo = node.block.redo[0]?.id;
+    followers[to - 1]?.push(...[...node.next, ...node.syncOut].filter((id) => id !== firstOfRedo));
+  }
+  const awaited = new Map<number, number>();
+  for (const id of followers.flat()) awaited.set(id, (awaited.get(id) ?? 0) + 1);
+  const order = structure.nodes.filter(({ id }) => !awaited.has(id));
+  for (const node of order) {
+    for (const id of followers[node.order] ?? []) {
+      const left = (awaited.get(id) ?? 0) - 1;
+      awaited.set(id, left);
+      if (left === 0) order.push(structure.node(id));
+    }
+  }
+  return order;
+}

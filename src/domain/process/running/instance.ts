@@ -1,0 +1,242 @@
+import type { Aggregate, EventOf, Recorded } from '../../aggregate.js';
+import { present, UnknownEntityException } from '../../errors.js';
+import { plain } from '../../json.js';
+import type { ReportEntry } from '../../report.js';
+import type { Edit } from '../changes/operations.js';
+import { graphOf, type Graph, type GraphDifference } from '../model/graph.js';
+import { END, FIRST_INSTANCE_ID, type DataElement, type Process, type Values } from '../model/model.js';
+import type { OpenWork } from './open-work.js';
+import { patched, type Patch } from '../model/patch.js';
+import {
+  applyEdits,
+  applyTransition,
+  newRun,
+  offerToken,
+  type Lease,
+  type Transition,
+  type WholeRun,
+  type Writes,
+} from './run.js';
+import { visibleData } from './step-values.js';
+
+export const INSTANCE_STATUSES = ['running', 'suspended', 'finished', 'aborted'] as const;
+export type InstanceStatus = (typeof INSTANCE_STATUSES)[number];
+
+interface Progress {
+  transitions: Transition[];
+}
+
+interface NodeProgress extends Progress {
+  node: number;
+}
+
+/** One atomic list of an instance's own changes. */
+export interface OwnChange {
+  edits: Edit[];
+  reason?: string;
+}
+
+/** The effects of putting an instance on another process. */
+export interface Reshaping extends Progress, GraphDifference {
+  /**
+   * How its process differs from the one before; after a migration, from the new version. Absent when the instance
+   * follows that version unchanged.
+   */
+  patch?: Patch;
+  /** The whole process instead, in events of format 1. */
+  process?: Process;
+  /** The open work whose names, groups, labels or terms have changed. */
+  open: OpenWork[];
+}
+
+export type InstanceEvent = EventOf<{
+  InstanceStarted: Progress & {
+    template: string;
+    version: number;
+    name: string;
+    businessKey?: string;
+    inputs: Values;
+  };
+  StepStarted: NodeProgress;
+  StepClaimed: NodeProgress;
+  LeaseExtended: { node: number; lease: Lease };
+  StepCompleted: NodeProgress;
+  StepFailed: NodeProgress;
+  StepRetried: NodeProgress;
+  StepReset: NodeProgress;
+  StepSuspended: NodeProgress;
+  StepResumed: NodeProgress;
+  StepAssigned: NodeProgress & { assignee?: string; open: OpenWork[] };
+  DecisionMade: NodeProgress;
+  DataSet: Progress & Writes & { reason?: string; open: OpenWork[] };
+  InstanceChanged: Reshaping & OwnChange & { steps: number[]; nextId: number; warnings?: ReportEntry[] };
+  ChangeUndone: Reshaping & { reason?: string };
+  InstanceMigrated: Reshaping & {
+    name: string;
+    fromVersion: number;
+    version: number;
+    /** Its own changes, as they apply to the new version. */
+    changes: OwnChange[];
+    /** Own nodes that have become nodes of the new version. */
+    adopted: { from: number; to: number }[];
+  };
+  InstanceSuspended: { reason?: string };
+  InstanceResumed: { reason?: string };
+  InstanceAborted: { reason?: string };
+}>;
+
+export interface InstanceState {
+  id: string;
+  /** Absent until the instance starts. */
+  status?: InstanceStatus;
+  template: string;
+  version: number;
+  businessKey?: string;
+  /** Present once the instance departs from its template: the patches lead on from `process`, or from its version. */
+  own?: { process?: Process; patches: Patch[] };
+  changes: OwnChange[];
+  nextId: number;
+  inputs: Values;
+  run: WholeRun;
+  /** How often each step has been completed, in all passes. */
+  completions: Map<number, number>;
+  /** The present IDs of adopted nodes, by their first ones, which a worker may still be using. */
+  adopted: Map<number, number>;
+  /** How many events it has. */
+  events: number;
+}
+
+const PREFIX = 'instance-';
+
+export function instanceIdOf(stream: string): string {
+  return stream.slice(PREFIX.length);
+}
+
+export function finishes({ node, state }: Transition): boolean {
+  return node === END && state === 'COMPLETED';
+}
+
+function adopt(state: InstanceState, from: number, to: number): void {
+  state.adopted.set(from, to);
+  for (const table of [state.run.nodes, state.completions] as Map<number, unknown>[]) {
+    if (table.has(from)) table.set(to, table.get(from));
+    table.delete(from);
+  }
+}
+
+function reshape(state: InstanceState, { patch, process }: Reshaping): void {
+  if (patch) (state.own ??= { patches: [] }).patches.push(patch);
+  else state.own = process && { process, patches: [] };
+}
+
+const derived = new WeakMap<object, { process: Process; applied: number }>();
+
+/** The process that an instance follows, given its version of the template. */
+export function processOf({ own }: InstanceState, base: Process): Process {
+  if (!own) return base;
+  const { process: known = own.process ?? base, applied = 0 } = derived.get(own) ?? {};
+  const process = own.patches.slice(applied).reduce(patched, known);
+  derived.set(own, { process, applied: own.patches.length });
+  return process;
+}
+
+const STATUS_AFTER: Partial<Record<InstanceEvent['type'], InstanceStatus>> = {
+  InstanceStarted: 'running',
+  InstanceSuspended: 'suspended',
+  InstanceResumed: 'running',
+  InstanceAborted: 'aborted',
+};
+
+function evolve(
+  state: InstanceState,
+  { type, data, streamVersion, metadata }: Recorded<InstanceEvent>,
+): void {
+  state.events = streamVersion;
+  state.status = STATUS_AFTER[type] ?? state.status;
+  if (type === 'InstanceStarted') {
+    const { template, version, businessKey, inputs } = data;
+    Object.assign(state, { template, version, businessKey, inputs, run: newRun(inputs) });
+  } else if (type === 'InstanceChanged') {
+    reshape(state, data);
+    state.changes.push({ edits: data.edits, reason: data.reason });
+    state.nextId = data.nextId;
+  } else if (type === 'ChangeUndone') {
+    reshape(state, data);
+    state.changes.pop();
+  } else if (type === 'InstanceMigrated') {
+    state.own = undefined;
+    reshape(state, data);
+    for (const { from, to } of data.adopted) adopt(state, from, to);
+    Object.assign(state, { version: data.version, changes: [...data.changes] });
+  } else if (type === 'LeaseExtended') {
+    present(state.run.nodes.get(data.node), 'the leased step').lease = data.lease;
+  } else if (type === 'DataSet') {
+    applyEdits(state.run, data);
+  }
+  const recordOf = (node: number) => present(state.run.nodes.get(node), 'an open node');
+  for (const transition of 'transitions' in data ? data.transitions : []) {
+    applyTransition(state.run, transition, metadata.at);
+    if (transition.work) recordOf(transition.node).offer = offerToken(streamVersion, transition.node);
+    if (transition.outputs)
+      state.completions.set(transition.node, (state.completions.get(transition.node) ?? 0) + 1);
+    if (finishes(transition)) state.status = 'finished';
+  }
+  for (const { node, work } of 'open' in data ? data.open : []) recordOf(node).work = work;
+}
+
+export function hasEnded({ status }: InstanceState): boolean {
+  return status === 'finished' || status === 'aborted';
+}
+
+export function instance(id: string): Aggregate<InstanceState, InstanceEvent> {
+  const initialState = () => ({
+    id,
+    template: '',
+    version: 0,
+    changes: [],
+    nextId: FIRST_INSTANCE_ID,
+    inputs: {},
+    run: newRun({}),
+    completions: new Map<number, number>(),
+    adopted: new Map<number, number>(),
+    events: 0,
+  });
+  return { stream: PREFIX + id, initialState, evolve, hasEnded };
+}
+
+export function requireStarted({ id, status }: InstanceState): InstanceStatus {
+  if (!status) throw new UnknownEntityException(`There is no instance ${id}.`);
+  return status;
+}
+
+export interface Instance {
+  id: string;
+  template: string;
+  version: number;
+  name: string;
+  businessKey?: string;
+  state: InstanceStatus;
+  /** True if it also takes variables that are not among its `elements`. */
+  open?: boolean;
+  elements: DataElement[];
+  data: Values;
+  /** Its own changes that are in force, oldest first. */
+  changes: { types: string[]; reason?: string }[];
+  /** How many events it has had. */
+  events: number;
+  graph: Graph;
+}
+
+export function describeInstance(state: InstanceState, process: Process): Instance {
+  const { id, template, version, businessKey, run, events } = state;
+  const changes = state.changes.map(({ edits, reason }) => ({
+    types: edits.map(({ type }) => type),
+    reason,
+  }));
+  const data = visibleData(process, run);
+  const facts = { id, template, version, name: process.name, businessKey, state: requireStarted(state) };
+  return {
+    ...plain({ ...facts, open: process.open, elements: process.data, data, changes, events }),
+    graph: graphOf(process, run),
+  };
+}

@@ -1,0 +1,96 @@
+import { InvalidStateException, present } from '../../errors.js';
+import { same } from '../../json.js';
+import { isForWorker, requireActionable } from './actions.js';
+import { executionOf, type Case } from './case.js';
+import { isAutomatic } from './execution.js';
+import { requireStarted, type InstanceEvent, type InstanceState } from './instance.js';
+import type { NodeReference } from '../model/references.js';
+import { isOpen } from './run.js';
+import { mention } from '../model/structure.js';
+import { workAt } from './work.js';
+
+/** Offers a failed step again, or evaluates again the expressions that failed. */
+export function retryStep(current: Case, reference: NodeReference): InstanceEvent[] {
+  const node = requireActionable(current, reference, { verb: 'retry', on: 'either', from: ['FAILED'] });
+  const execution = executionOf(current);
+  const { result } = execution.run.nodes.get(node.id) ?? {};
+  const { transitions } = result ? execution.complete(node, result) : execution.reconsider(node);
+  return [{ type: 'StepRetried', data: { node: node.id, transitions } }];
+}
+
+/** Erases a step's start, and with it any lease. */
+export function resetStep(current: Case, reference: NodeReference): InstanceEvent[] {
+  const node = requireActionable(current, reference, {
+    verb: 'reset',
+    on: 'step',
+    from: ['RUNNING', 'SUSPENDED', 'FAILED'],
+    alsoFor: 'operator',
+  });
+  return [
+    {
+      type: 'StepReset',
+      data: { node: node.id, transitions: executionOf(current).reconsider(node).transitions },
+    },
+  ];
+}
+
+export function suspendStep(current: Case, reference: NodeReference): InstanceEvent[] {
+  const node = requireActionable(current, reference, { verb: 'suspend', on: 'step', from: ['RUNNING'] });
+  const { transitions } = executionOf(current).set(node, 'SUSPENDED');
+  return [{ type: 'StepSuspended', data: { node: node.id, transitions } }];
+}
+
+/** A worker's step keeps its lease through a suspension, so that it is offered again once that has run out. */
+export function resumeStep(current: Case, reference: NodeReference): InstanceEvent[] {
+  const node = requireActionable(current, reference, { verb: 'resume', on: 'step', from: ['SUSPENDED'] });
+  const { lease } = current.state.run.nodes.get(node.id) ?? {};
+  const { transitions } = executionOf(current).set(node, 'RUNNING', { lease });
+  return [{ type: 'StepResumed', data: { node: node.id, transitions } }];
+}
+
+/** Work that someone else has begun is offered anew. Without an assignee, it goes back to its users and groups. */
+export function assignStep(current: Case, reference: NodeReference, assignee?: string): InstanceEvent[] {
+  const node = requireActionable(current, reference, {
+    verb: 'assign',
+    on: 'either',
+    from: ['ACTIVATED', 'RUNNING', 'SUSPENDED', 'FAILED'],
+    alsoFor: 'operator',
+    roleSuffices: true,
+    whileSuspended: true,
+  });
+  const execution = executionOf(current);
+  const record = present(execution.run.nodes.get(node.id), 'the step');
+  const { work: former = workAt(node), state, agent, lease } = record;
+  const cannot = `Cannot assign ${mention(node)}:`;
+  if (isForWorker(node) || (node.type === 'step' && isAutomatic(node)))
+    throw new InvalidStateException(`${cannot} it is not done by a person.`);
+  if (!isOpen(record)) throw new InvalidStateException(`${cannot} it has been decided.`);
+  if (lease) throw new InvalidStateException(`${cannot} a worker has claimed it. Reset it first.`);
+  const work = { ...former, assignee, handedOver: true };
+  const isTakenAway = (state === 'RUNNING' || state === 'SUSPENDED') && agent !== assignee;
+  if (!isTakenAway && same(work, former)) return [];
+  if (isTakenAway) execution.set(node, 'ACTIVATED', { work });
+  const open = isTakenAway ? [] : [{ node: node.id, name: node.name, work }];
+  return [
+    { type: 'StepAssigned', data: { node: node.id, assignee, transitions: execution.transitions, open } },
+  ];
+}
+
+const STATUS_CHANGES = {
+  suspended: { type: 'InstanceSuspended', verb: 'suspend' },
+  running: { type: 'InstanceResumed', verb: 'resume' },
+  aborted: { type: 'InstanceAborted', verb: 'abort' },
+} as const;
+
+export function setStatus(
+  state: InstanceState,
+  wanted: keyof typeof STATUS_CHANGES,
+  reason?: string,
+): InstanceEvent[] {
+  const status = requireStarted(state);
+  const { type, verb } = STATUS_CHANGES[wanted];
+  if (status === wanted) return [];
+  if (status === 'finished' || status === 'aborted')
+    throw new InvalidStateException(`Cannot ${verb} the instance: it is ${status}.`);
+  return [{ type, data: { reason } }];
+}

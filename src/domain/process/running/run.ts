@@ -1,0 +1,226 @@
+import { groupBy } from '../../collections.js';
+import type { Json } from '../../json.js';
+import type { Values } from '../model/model.js';
+
+export const NODE_STATES = [
+  'NOT_ACTIVATED',
+  'ACTIVATED',
+  'RUNNING',
+  'SUSPENDED',
+  'FAILED',
+  'COMPLETED',
+  'SKIPPED',
+] as const;
+export type NodeState = (typeof NODE_STATES)[number];
+
+/** What a worklist shows of a node that waits for someone. */
+export interface Work {
+  kind: 'step' | 'decision';
+  group?: string;
+  /** The component whose workers can run the step. */
+  component?: string;
+  labels?: string[];
+  /** This and the following are what the step's terms gave when it was offered. */
+  worker?: string;
+  assignee?: string;
+  users?: string[];
+  groups?: string[];
+  due?: string;
+  priority?: number;
+  form?: string;
+  inputs?: Values;
+  /** True once someone has overruled the assignee of its terms. */
+  handedOver?: boolean;
+}
+
+/** Values to write. A shared element that is null among them is listed in `clears`, and loses its value. */
+export interface Writes {
+  outputs: Values;
+  clears?: string[];
+}
+
+export interface Lease {
+  id: string;
+  until: string;
+  attempts: number;
+  backoffMs: number;
+}
+
+/** One node's change of state: the effect that events record, so that no later rule can alter an old log. */
+export interface Transition {
+  node: number;
+  name: string;
+  state: NodeState;
+  work?: Work;
+  /** Marks a step's start: the data elements that it got values of. */
+  reads?: string[];
+  agent?: string;
+  lease?: Lease;
+  /** Marks a step's completion. */
+  outputs?: Values;
+  clears?: string[];
+  /** What a step with `outputs` gave, before they were evaluated. */
+  result?: Values;
+  /** Marks a decision. */
+  label?: string;
+  automatic?: boolean;
+  error?: string;
+  /** How often workers have failed at the step, and when the next may try. */
+  failures?: number;
+  notBefore?: string;
+  /** On a loop's start, marks the end of a pass: the nodes that begin anew. */
+  round?: number[];
+  /** For what a change has the engine do ahead of things that have happened: its time, and the elements written since. */
+  backdated?: { at: number; superseded: string[] };
+}
+
+export interface Write {
+  at: number;
+  element: string;
+  /** Absent if the element was cleared. */
+  value?: Json;
+}
+
+/** All that the history holds of a node. Times count the instance's transitions. */
+export interface NodeRun extends Omit<Transition, 'node' | 'round' | 'backdated'> {
+  startedAt?: number;
+  endedAt?: number;
+  /** The same by the clock, which expressions may have read. */
+  offeredOn?: string;
+  endedOn?: string;
+  /** The token of its latest offer. */
+  offer?: string;
+  /** On the start of a loop that has gone round: all that is left of the earlier passes. */
+  passes?: { enteredAt: number; writes: Write[] };
+}
+
+export interface Table<K, V> {
+  get(key: K): V | undefined;
+  set(key: K, value: V): unknown;
+  delete(key: K): unknown;
+  entries(): Iterable<[K, V]>;
+}
+
+/** Where an instance stands. A node that goes back to waiting loses its record, and so leaves the history. */
+export interface Run {
+  nodes: Table<number, NodeRun>;
+  data: Table<string, Json>;
+  time: number;
+}
+
+export interface WholeRun extends Run {
+  nodes: Map<number, NodeRun>;
+  data: Map<string, Json>;
+  /** What was written apart from any step. */
+  edits: Write[];
+}
+
+export function newRun(inputs: Values): WholeRun {
+  return { nodes: new Map(), data: new Map(Object.entries(inputs)), edits: [], time: 0 };
+}
+
+function overlay<K, V>(base: Table<K, V>): Table<K, V> {
+  const changes = new Map<K, V | undefined>();
+  return {
+    get: (key) => (changes.has(key) ? changes.get(key) : base.get(key)),
+    set: (key, value) => changes.set(key, value),
+    delete: (key) => changes.set(key, undefined),
+    *entries() {
+      for (const entry of base.entries()) if (!changes.has(entry[0])) yield entry;
+      for (const [key, value] of changes) if (value !== undefined) yield [key, value];
+    },
+  };
+}
+
+/** A run that a decision can move on without touching the original, and without copying it. */
+export function scratchCopy({ nodes, data, time }: Run): Run {
+  return { nodes: overlay(nodes), data: overlay(data), time };
+}
+
+export function stateOf(run: Run, node: number): NodeState {
+  return run.nodes.get(node)?.state ?? 'NOT_ACTIVATED';
+}
+
+export function isOver(state: NodeState): boolean {
+  return state === 'COMPLETED' || state === 'SKIPPED';
+}
+
+/** True while a node waits for a person or worker. A loop's end that runs during its redo part does not. */
+export function isOpen({ state, label }: Pick<Transition, 'state' | 'label'>): boolean {
+  return state !== 'NOT_ACTIVATED' && !isOver(state) && label === undefined;
+}
+
+/** Names one offer of a node, by the event that made it. */
+export function offerToken(event: number, node: number): string {
+  return `${event}.${node}`;
+}
+
+export function writesAt(at: number, { outputs = {}, clears }: Partial<Writes>): Write[] {
+  return Object.entries(outputs).map(([element, value]) =>
+    clears?.includes(element) ? { at, element } : { at, element, value },
+  );
+}
+
+/** All that a record says was written. */
+export function writesIn(record: NodeRun): Write[] {
+  return [...writesAt(record.endedAt ?? Infinity, record), ...(record.passes?.writes ?? [])];
+}
+
+export function write({ data }: Pick<Run, 'data'>, { element, value }: Write): void {
+  if (value === undefined) data.delete(element);
+  else data.set(element, value);
+}
+
+/** Of several writes to an element, the last one and those that a node which stays in the history may have read. */
+function withoutUnseen(writes: Write[], run: Run, erased = new Set<number>()): Write[] {
+  const byElement = groupBy(
+    writes.toSorted((a, b) => a.at - b.at),
+    ({ element }) => element,
+  );
+  if (byElement.size === writes.length) return writes;
+  const first = writes.reduce((least, { at }) => Math.min(least, at), Infinity);
+  const readings: number[] = [];
+  for (const [id, { startedAt = 0, endedAt = 0 }] of run.nodes.entries())
+    if (Math.max(startedAt, endedAt) > first && !erased.has(id)) readings.push(startedAt, endedAt);
+  return [...byElement.values()].flatMap((series) =>
+    series.filter(({ at }, index) => {
+      const next = series[index + 1];
+      return !next || readings.some((time) => at < time && time <= next.at);
+    }),
+  );
+}
+
+function foldPass(run: Run, members: number[]): NodeRun['passes'] {
+  const records = members.flatMap((id) => run.nodes.get(id) ?? []);
+  let enteredAt = run.time;
+  for (const { startedAt = Infinity, endedAt = Infinity, passes } of records)
+    enteredAt = Math.min(enteredAt, startedAt, endedAt, passes?.enteredAt ?? Infinity);
+  return { enteredAt, writes: withoutUnseen(records.flatMap(writesIn), run, new Set(members)) };
+}
+
+export function applyEdits(run: WholeRun, edits: Writes): void {
+  const writes = writesAt(++run.time, edits);
+  for (const each of writes) write(run, each);
+  run.edits = withoutUnseen([...run.edits, ...writes], run);
+}
+
+export function applyTransition(run: Run, transition: Transition, now: string): void {
+  const { node, round, backdated, ...details } = transition;
+  run.time++;
+  const time = backdated?.at ?? run.time;
+  if (details.state === 'NOT_ACTIVATED') {
+    run.nodes.delete(node);
+    return;
+  }
+  // Offering a step again erases its start.
+  const before = details.state === 'ACTIVATED' || details.work ? undefined : run.nodes.get(node);
+  const lease = details.state === 'SUSPENDED' ? before?.lease : details.lease;
+  const record: NodeRun = { ...before, ...details, error: details.error, lease };
+  if (details.work) record.offeredOn = now;
+  if (details.reads) record.startedAt = time;
+  if (details.outputs ?? details.label !== undefined) [record.endedAt, record.endedOn] = [time, now];
+  if (round) record.passes = foldPass(run, [node, ...round]);
+  for (const each of writesAt(time, details))
+    if (!backdated?.superseded.includes(each.element)) write(run, each);
+  run.nodes.set(node, record);
+}

@@ -1,0 +1,28 @@
+import { InvalidInputException, InvalidStateException, refuseOn } from '../../errors.js';
+import { problem } from '../../report.js';
+import { executionOf, type Case } from './case.js';
+import { variableOf } from '../model/data-access.js';
+import { hasEnded, type InstanceEvent } from './instance.js';
+import type { Values } from '../model/model.js';
+import { refreshedWork } from './open-work.js';
+import { write, writesAt } from './run.js';
+import { takeValues } from './step-values.js';
+
+/** Writes values apart from any step. Offers that read them are evaluated again; what has started keeps its inputs. */
+export function setData(current: Case, values: Values, reason?: string): InstanceEvent[] {
+  const { state, process } = current;
+  if (hasEnded(state))
+    throw new InvalidStateException(`Cannot set data: the instance is ${state.status ?? ''}.`);
+  const names = Object.keys(values);
+  const unknown = names
+    .filter((name) => !variableOf(process, name))
+    .map((name) => problem('UNKNOWN_DATA', `There is no data element "${name}".`, [name]));
+  const edges = names.map((element) => ({ element }));
+  const { problems, ...writes } = takeValues(process, edges, values);
+  refuseOn([...unknown, ...problems], InvalidInputException, 'Cannot set data:');
+  if (names.length === 0) return [];
+  const execution = executionOf(current);
+  for (const each of writesAt(0, writes)) write(execution.run, each);
+  const open = refreshedWork(execution, process, new Set(names));
+  return [{ type: 'DataSet', data: { ...writes, reason, transitions: execution.transitions, open } }];
+}

@@ -1,0 +1,105 @@
+import { ChangeRefusedException, refuseOn } from '../../errors.js';
+import type { ReportEntry } from '../../report.js';
+import { endedProblems, pastOf, planReshaping, reapply } from '../changes/adapting.js';
+import type { Case } from '../running/case.js';
+import type { Edit } from '../changes/operations.js';
+import { difference } from '../model/graph.js';
+import type { Past } from '../checks/history.js';
+import type { InstanceEvent, OwnChange } from '../running/instance.js';
+import { idsOf, matchByKeyOrName, renumbered } from './matching.js';
+import { allBlocks, FIRST_INSTANCE_ID, mapFlows, type Block, type Process } from '../model/model.js';
+import { structureOf } from '../model/structure.js';
+
+/** The steps, choices and loops that an edit brings in. */
+function broughtBy(edit: Edit): Block[] {
+  const blocks = 'block' in edit ? [edit.block] : 'flow' in edit ? edit.flow : [];
+  return allBlocks(blocks).filter(({ type }) => type !== 'parallel');
+}
+
+/** The instance's own nodes that the new version has gained too, with the IDs that they have there. */
+function adoptions({ state, process, base }: Case, target: Process): Map<number, number> {
+  const own = allBlocks(process.flow).filter(
+    ({ id, type }) => id >= FIRST_INSTANCE_ID && type !== 'parallel',
+  );
+  if (own.length === 0) return new Map();
+  const isNew = ({ id }: Block) => !structureOf(base).find(id);
+  const matches = [...matchByKeyOrName(own, allBlocks(target.flow))].filter(([, other]) => isNew(other));
+  const matched = new Set(matches.map(([{ id }]) => id));
+  // A choice or loop can only be given up together with all that came with it.
+  const staying = state.changes
+    .flatMap(({ edits }) => edits.map(broughtBy))
+    .filter((blocks) => !blocks.every(({ id }) => matched.has(id)))
+    .flatMap((blocks) => blocks.filter(({ type }) => type !== 'step').map(({ id }) => id));
+  return idsOf(matches.filter(([{ id }]) => !staying.includes(id)));
+}
+
+/** What is left of an edit once the new version provides the adopted nodes itself. */
+function remainder(edit: Edit, adopted: Map<number, number>): Edit[] {
+  const strip = (flow: Block[]): Block[] =>
+    flow.filter(({ id }) => !adopted.has(id)).map((block) => mapFlows(block, strip));
+  const brought = broughtBy(edit);
+  if (edit.type === 'MoveStep' && adopted.has(edit.node)) return [];
+  // A choice's branch is more than its steps. If the version has one of that label, the edit is in effect.
+  const isLabelled = edit.type === 'AddBranch' && edit.label !== undefined;
+  if (!isLabelled && brought.length > 0 && brought.every(({ id }) => adopted.has(id))) {
+    return edit.type === 'ReplaceStep' ? [{ type: 'DeleteStep', node: edit.node }] : [];
+  }
+  if (edit.type === 'AddBranch') return [{ ...edit, flow: strip(edit.flow) }];
+  return edit.type === 'InsertBlock' || edit.type === 'Surround'
+    ? [{ ...edit, block: mapFlows(edit.block, strip) }]
+    : [edit];
+}
+
+function renumberedPast(past: Past, ids: Map<number, number>): Past {
+  if (ids.size === 0) return past;
+  const nodes = new Map([...past.run.nodes].map(([id, record]) => [ids.get(id) ?? id, record]));
+  return { ...past, process: renumbered(past.process, ids), run: { ...past.run, nodes } };
+}
+
+export interface Target {
+  version: number;
+  process: Process;
+}
+
+export function planMigration(
+  current: Case,
+  target: Target,
+): { entries: ReportEntry[]; events: () => InstanceEvent[] } {
+  const { state, occasion } = current;
+  const ended = endedProblems(state);
+  if (ended.length > 0 || state.version === target.version) return { entries: ended, events: () => [] };
+  const adopted = adoptions(current, target.process);
+  const carried = state.changes.map(({ edits, reason }): OwnChange => {
+    return {
+      edits: renumbered(
+        edits.flatMap((edit) => remainder(edit, adopted)),
+        adopted,
+      ),
+      reason,
+    };
+  });
+  const { process, changes, problems } = reapply(target.process, carried);
+  if (problems.length > 0) return { entries: problems, events: () => [] };
+  const plan = planReshaping(renumberedPast(pastOf(current), adopted), process, occasion);
+  const events = (): InstanceEvent[] => [
+    {
+      type: 'InstanceMigrated',
+      data: {
+        ...plan.effects(changes.length > 0 ? target.process : undefined),
+        ...(adopted.size > 0 && difference(current.process, process)),
+        name: process.name,
+        fromVersion: state.version,
+        version: target.version,
+        changes,
+        adopted: [...adopted].map(([from, to]) => ({ from, to })),
+      },
+    },
+  ];
+  return { entries: plan.entries, events };
+}
+
+export function migrateInstance(current: Case, target: Target): InstanceEvent[] {
+  const { entries, events } = planMigration(current, target);
+  refuseOn(entries, ChangeRefusedException, `Cannot migrate the instance to version ${target.version}:`);
+  return events();
+}

@@ -1,0 +1,111 @@
+// A modelling tool's file knows nothing of what was added to the process in Graftwork.
+import { warning, type ReportEntry } from '../../report.js';
+import { allBlocks, conditionsOf, mapFlows, type Block, type Choice, type Process } from '../model/model.js';
+import { controlFlowProblems } from '../checks/soundness.js';
+import { capitalised, mention, structureOf } from '../model/structure.js';
+
+/** What a file says for itself, beyond its outline. */
+export interface FileFacts {
+  /** True if it is read as a drawing, and has none of Graftwork's own details. */
+  isPlain: boolean;
+  hasLanes: boolean;
+  /** The labels that its flows bear. Any other was made up. */
+  labels: ReadonlySet<string>;
+}
+
+/** Instances know a branch by its label, so a made-up one stays with the branch that holds the same. */
+function withFormerLabels(choice: Choice, former: Choice, labels: ReadonlySet<string>): Choice {
+  const free = new Set(
+    former.branches.filter(({ label }) => !choice.branches.some((each) => each.label === label)),
+  );
+  const branches = choice.branches.map((branch) => {
+    if (labels.has(branch.label) || former.branches.some(({ label }) => label === branch.label))
+      return branch;
+    const ids = new Set(allBlocks(branch.flow).map(({ id }) => id));
+    const same = [...free].find(({ flow }) =>
+      flow.length === 0 ? ids.size === 0 : flow.some(({ id }) => ids.has(id)),
+    );
+    return same && free.delete(same) ? { ...branch, label: same.label } : branch;
+  });
+  return { ...choice, branches };
+}
+
+function withFormerConditions(choice: Choice, former: Choice): Choice {
+  const branches = choice.branches.flatMap((branch) => {
+    const same = former.branches.find(({ label }) => label === branch.label);
+    return same ? { ...same, flow: branch.flow } : [];
+  });
+  const fits = branches.length === choice.branches.length && branches.length === former.branches.length;
+  if (!fits || conditionsOf(choice).length > 0 || conditionsOf(former).length === 0) return choice;
+  // The first condition that holds wins, so their order comes with them.
+  const rank = ({ label }: { label: string }) => former.branches.findIndex((each) => each.label === label);
+  return { ...choice, branches: branches.sort((a, b) => rank(a) - rank(b)) };
+}
+
+function successorOf(
+  block: Block,
+  former: Block | undefined,
+  { isPlain, hasLanes, labels }: FileFacts,
+): Block {
+  if (block.type === 'parallel' || !former || former.type === 'parallel') return block;
+  const group = hasLanes ? block.group : former.group;
+  if (block.type === 'choice' && former.type === 'choice') {
+    const labelled = withFormerLabels(block, former, labels);
+    return isPlain ? { ...withFormerConditions(labelled, former), group } : labelled;
+  }
+  if (!isPlain) return block;
+  if (block.type === 'loop' && former.type === 'loop')
+    return { ...block, group, repeatIf: block.repeatIf ?? former.repeatIf };
+  if (block.type !== 'step' || former.type !== 'step') return block;
+  // A lane says less than a step's own terms do.
+  const isSpokenFor = former.worker ?? former.compute ?? former.assignee ?? former.users ?? former.groups;
+  return { ...former, name: block.name, key: block.key, group: isSpokenFor ? former.group : group };
+}
+
+/** A file's process, whose nodes have the IDs of `previous`, with what only that one could know. */
+export function succeeding(previous: Process, process: Process, file: FileFacts): Process {
+  const before = structureOf(previous);
+  const carry = (flow: Block[]): Block[] =>
+    flow.map((block) => successorOf(mapFlows(block, carry), before.find(block.id)?.block, file));
+  let next = { ...process, flow: carry(process.flow) };
+  if (!file.isPlain) return next;
+  const after = structureOf(process);
+  const edges = previous.sync.filter(({ from, to }) => after.find(from) && after.find(to));
+  if (controlFlowProblems({ ...next, sync: edges }).length === 0) return { ...next, sync: edges };
+  for (const edge of edges) {
+    const linked = { ...next, sync: [...next.sync, edge] };
+    if (controlFlowProblems(linked).length === 0) next = linked;
+  }
+  return next;
+}
+
+/** The sync edges, conditions and activities that nodes of both versions have lost. */
+export function lossesFrom(previous: Process, process: Process): ReportEntry[] {
+  const [before, after] = [structureOf(previous), structureOf(process)];
+  const loss = (message: string, ...subjects: number[]) => warning('NOT_KEPT', message, subjects);
+  const isAutomatic = (block?: Block) =>
+    (block?.type === 'choice' || block?.type === 'loop') && conditionsOf(block).length > 0;
+  const activityOf = (block?: Block) => (block?.type === 'step' ? block.activity : undefined);
+  return [
+    ...previous.sync.flatMap(({ from, to }) => {
+      const [source, target] = [after.find(from), after.find(to)];
+      if (!source || !target || source.syncOut.includes(to)) return [];
+      return loss(
+        `The sync edge from ${mention(source)} to ${mention(target)} is not in this version.`,
+        from,
+        to,
+      );
+    }),
+    ...after.nodes.flatMap((node) =>
+      node.name && isAutomatic(before.find(node.id)?.block) && !isAutomatic(node.block)
+        ? loss(`${capitalised(mention(node))} had conditions, and is now decided by a person.`, node.id)
+        : [],
+    ),
+    ...after.nodes.flatMap((node) => {
+      const lost = activityOf(node.block) ? undefined : activityOf(before.find(node.id)?.block);
+      return lost
+        ? loss(`${capitalised(mention(node))} no longer has the activity "${lost.name}".`, node.id)
+        : [];
+    }),
+  ];
+}
