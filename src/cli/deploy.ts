@@ -6,6 +6,8 @@ import { DataSourceException, GraftworkError, InvalidInputException } from '../d
 import { isRecord } from '../domain/json.js';
 import type { Outline } from '../domain/process/model/outline.js';
 import { problem, reportOf, warning, type CheckReport } from '../domain/report.js';
+import { readExecutables } from '../formats/bpmn/import.js';
+import { fileDigest } from '../formats/bpmn/xml.js';
 import { acts, type Invocation } from './context.js';
 import { readInput, readJsonFile } from './files.js';
 import { show, SHOWN } from './output.js';
@@ -13,8 +15,14 @@ import { print, visible } from './terminal.js';
 
 const MODEL_FILE = /\.(bpmn2?|bpmn20\.xml|json)$/i;
 
+interface Found {
+  file: string;
+  /** It was in a folder, and not named. */
+  isFound?: boolean;
+}
+
 /** A folder stands for the models in it, at any depth, but for hidden folders and packages. */
-async function filesIn(path: string): Promise<{ file: string; isFound?: boolean }[]> {
+async function filesIn(path: string): Promise<Found[]> {
   if (!(await stat(path).catch(() => undefined))?.isDirectory()) return [{ file: path }];
   const names = (await readdir(path, { recursive: true }))
     .filter((name) => MODEL_FILE.test(name) && !/(^|[\\/])(\.|node_modules[\\/])/.test(name))
@@ -30,10 +38,33 @@ interface Outcome {
   error?: GraftworkError;
 }
 
+/** The keys that the files of one run have taken. Two files with one key would outbid each other in every run. */
+class Claims {
+  private readonly byKey = new Map<string, { file: string; content: string }>();
+
+  async take(file: string, source: unknown): Promise<void> {
+    const [outlines, content]: [unknown[], string] =
+      source instanceof Uint8Array
+        ? [(await readExecutables(source)).processes.map(({ outline }) => outline), fileDigest(source)]
+        : [[source], JSON.stringify(source)];
+    const keys = outlines
+      .map((outline) => isRecord(outline) && (outline.key ?? outline.name))
+      .filter((key) => typeof key === 'string');
+    for (const key of keys) {
+      const rival = this.byKey.get(key);
+      if (rival && rival.content !== content)
+        throw new InvalidInputException(
+          `${rival.file} has the key "${key}" too, with other content. Deploy one of them, or give it another key.`,
+        );
+    }
+    for (const key of keys) this.byKey.set(key, { file, content });
+  }
+}
+
 async function deployFile(
   { app, s, options }: Invocation<{ replaceDraft?: boolean }>,
-  file: string,
-  isFound = false,
+  { file, isFound }: Found,
+  claims?: Claims,
 ): Promise<Outcome> {
   try {
     const source = /\.json$/i.test(file) ? await readJsonFile(file) : await readInput(file);
@@ -43,6 +74,7 @@ async function deployFile(
         templates: [],
         report: reportOf([warning('NO_OUTLINE', 'It has no flow, and is passed over.')]),
       };
+    await claims?.take(file, source);
     const { templates, report } = await app.templates.deploy(s, source as Outline, {
       replaceDraft: options.replaceDraft,
     });
@@ -89,8 +121,10 @@ export function addDeploy(program: Command): void {
     async (invocation) => {
       const { args, options } = invocation;
       const outcomes = [];
-      for (const { file, isFound } of (await Promise.all(args.map(filesIn))).flat()) {
-        const outcome = await deployFile(invocation, file, isFound);
+      const found = (await Promise.all(args.map(filesIn))).flat();
+      const claims = found.length > 1 ? new Claims() : undefined;
+      for (const each of found) {
+        const outcome = await deployFile(invocation, each, claims);
         if (!options.json) printOutcome(outcome);
         outcomes.push(outcome);
       }

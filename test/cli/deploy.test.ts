@@ -12,6 +12,8 @@ describe('the command line', () => {
     const [{ app, s, data }, models] = [await openApp(), tempFolder()];
     mkdirSync(join(models, 'inner'));
     writeFileSync(join(models, 'inner/a.bpmn'), diagram('s A e'));
+    writeFileSync(join(models, 'inner/copy.bpmn'), diagram('s A e'));
+    writeFileSync(join(models, 'inner/rival.bpmn'), diagram('s B e'));
     writeFileSync(join(models, 'broken.bpmn'), '<definitions');
     writeFileSync(join(models, 'package.json'), '{}');
     writeFileSync(join(models, 'test.json'), JSON.stringify(outline(steps('A'), { open: true })));
@@ -20,7 +22,10 @@ describe('the command line', () => {
     expect(stdout).to.match(
       /broken.bpmn: refused[^]*a.bpmn: P, version 1[^]*NO_OUTLINE[^]*test.json: Test, version 1/,
     );
-    expect(stderr).to.match(/1 of 4 files refused/);
+    expect(stdout).to.match(
+      /copy.bpmn: P, version 1 \(unchanged\)[^]*rival.bpmn: refused\n.*has the key "P" too/,
+    );
+    expect(stderr).to.match(/2 of 6 files refused/);
 
     const run = cliOn('--data', data);
     const { id } = await run('instance', 'start', 'Test', '--business-key', 'K 1', '--unique');
