@@ -13,7 +13,7 @@ function demoOf(content) {
 
 describe('graftwork demo', () => {
   it('runs the main job on the example', async () => {
-    const { stdout } = await graftwork(['demo']);
+    const { stdout } = await graftwork(['demo'], { asShipped: true });
     expect(stdout).to.match(
       /Accepted: insert "ECG" after X-ray and before Surgery[^]*Refused[^]*already completed/,
     );

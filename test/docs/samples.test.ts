@@ -3,18 +3,24 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFil
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
+import { transform } from 'esbuild';
 import { tempFolder } from '../support/app.js';
 import { PAGES, samples } from '../support/manual.js';
+import { packed } from '../support/packed.js';
 
 describe('the manual', () => {
   for (const { name, code } of samples()) {
     it(`has a sample that runs, and prints what its comments say: ${name}`, async () => {
       const cwd = tempFolder();
       mkdirSync(join(cwd, 'node_modules'));
-      symlinkSync(resolve('.'), join(cwd, 'node_modules/graftwork'), 'junction');
-      writeFileSync(join(cwd, 'sample.mts'), code);
-      const args = ['--import', import.meta.resolve('tsx'), 'sample.mts'];
-      const { stdout } = await promisify(execFile)(process.execPath, args, {
+      // The README's samples show that the package loads as it is shipped.
+      const graftwork = name.startsWith('README') ? resolve('.') : await packed();
+      symlinkSync(graftwork, join(cwd, 'node_modules/graftwork'), 'junction');
+      writeFileSync(
+        join(cwd, 'sample.mjs'),
+        (await transform(code, { loader: 'ts', target: 'node20' })).code,
+      );
+      const { stdout } = await promisify(execFile)(process.execPath, ['sample.mjs'], {
         cwd,
         env: { ...process.env, FORCE_COLOR: '0' },
       });

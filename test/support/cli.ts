@@ -1,13 +1,16 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { onCleanup } from './app.js';
+import { packed } from './packed.js';
 
 /** The compiled command, as it is shipped. `npm test` builds it first. */
 const MAIN = 'dist/cli/main.js';
 
-export async function graftwork(args, { input, env } = {}) {
-  const child = spawn(process.execPath, [MAIN, ...args], {
+/** Runs the packed command, or with `asShipped` the files that users get. A server always runs from those. */
+export async function graftwork(args, { input, env, asShipped = false } = {}) {
+  const child = spawn(process.execPath, [asShipped ? MAIN : join(await packed(), MAIN), ...args], {
     env: { ...process.env, ...env },
   });
   child.stdin.end(input);
