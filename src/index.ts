@@ -73,7 +73,7 @@ export type {
   EntityType,
 } from './domain/repository/entity.js';
 export type { EntityDifference } from './domain/repository/difference.js';
-export type { ConflictReport, Resolution } from './domain/repository/updating.js';
+export type { ConflictReport, Resolution } from './domain/repository/conflicts.js';
 export type { ResolvedActivity } from './domain/repository/resolution.js';
 
 export type { Change } from './domain/process/changes/operations.js';

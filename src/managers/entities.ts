@@ -2,7 +2,7 @@ import * as commands from '../commands/catalogue.js';
 import type { Session } from '../domain/access/session.js';
 import type { Descriptors } from '../domain/repository/descriptors.js';
 import type { EntityType } from '../domain/repository/entity.js';
-import type { ConflictReport } from '../domain/repository/updating.js';
+import type { ConflictReport } from '../domain/repository/conflicts.js';
 import * as queries from '../queries/catalogue.js';
 import type { RemoteIterator } from '../queries/iterators/remote-iterator.js';
 import type { AnyQuery } from '../queries/query.js';

@@ -1,6 +1,6 @@
 import * as commands from '../commands/catalogue.js';
 import type { Session } from '../domain/access/session.js';
-import type { Resolution } from '../domain/repository/updating.js';
+import type { Resolution } from '../domain/repository/conflicts.js';
 import * as queries from '../queries/catalogue.js';
 import { flat, Manager, type Locales } from './manager.js';
 

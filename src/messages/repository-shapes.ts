@@ -12,7 +12,7 @@ import {
   type Parameter,
   type ParameterPolicy,
 } from '../domain/repository/entity.js';
-import type { Resolution } from '../domain/repository/updating.js';
+import type { Resolution } from '../domain/repository/conflicts.js';
 import { VALUE_TYPES, type ValueType } from '../domain/values.js';
 import {
   dictionary,

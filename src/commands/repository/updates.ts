@@ -1,12 +1,7 @@
 import { reportOf } from '../../domain/report.js';
+import type { ConflictReport, Resolution } from '../../domain/repository/conflicts.js';
 import { repository, type RepositoryState } from '../../domain/repository/repository.js';
-import {
-  mergeBranch,
-  updateBranch,
-  type ConflictReport,
-  type Resolution,
-  type Update,
-} from '../../domain/repository/updating.js';
+import { mergeBranch, updateBranch, type Update } from '../../domain/repository/updating.js';
 import { wordingFor } from '../../domain/repository/wording.js';
 import { Declare } from '../../messages/message.js';
 import { locales, resolution } from '../../messages/repository-shapes.js';

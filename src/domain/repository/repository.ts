@@ -1,8 +1,8 @@
 import type { Aggregate, EventOf, Recorded } from '../aggregate.js';
 import { ensure } from '../collections.js';
 import { present, UnknownEntityException } from '../errors.js';
+import type { ConflictEntry, Mode } from './conflicts.js';
 import { find, type Definition, type Entity, type EntityType, type Lookup, type Seen } from './entity.js';
-import type { ConflictEntry, Mode } from './updating.js';
 
 export type RepositoryEvent = EventOf<{
   BranchCreated: { branch: number; baseRevision: number; comment: string };

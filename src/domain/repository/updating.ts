@@ -1,8 +1,8 @@
 import { plain, same } from '../json.js';
 import { InvalidInputException, RevisionConflictException } from '../errors.js';
-import { problem, reportOf, type CheckReport, type ReportEntry } from '../report.js';
+import { problem, reportOf } from '../report.js';
 import { attributesOf, differing, entityFrom, type Attributes } from './attributes.js';
-
+import type { ConflictEntry, ConflictReport, Mode, Resolution } from './conflicts.js';
 import { identityOf, type Entity, type EntityType } from './entity.js';
 import {
   requireBranch,
@@ -13,27 +13,6 @@ import {
   type RepositoryState,
 } from './repository.js';
 import type { Wording } from './wording.js';
-
-/** A side that lacks the attribute has no field. */
-export interface AttributeConflict {
-  attribute: string;
-  base?: unknown;
-  branch?: unknown;
-  production?: unknown;
-}
-
-export interface ConflictEntry extends ReportEntry {
-  attributes: AttributeConflict[];
-}
-
-export type ConflictReport = CheckReport<ConflictEntry>;
-
-/** Picks a side for one attribute of an entity, or without `attribute` for all that are still in dispute. */
-export interface Resolution {
-  id: string;
-  attribute?: string;
-  take: 'branch' | 'production';
-}
 
 /** An entity that the branch stored, and that production has changed to something else since the base. */
 interface Divergence {
@@ -69,8 +48,6 @@ export interface Update {
   report: ConflictReport;
   events: RepositoryEvent[];
 }
-
-export type Mode = 'plain' | 'force' | 'merge';
 
 function conclude(
   state: RepositoryState,

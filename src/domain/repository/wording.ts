@@ -1,16 +1,9 @@
 import { excerpt, type Json } from '../json.js';
+import type { AttributeConflict } from './conflicts.js';
 import type { Restriction } from './declarations.js';
 import { kindOf, type ConfigurationEntry, type DefinitionKind, type Entity } from './entity.js';
 
 type Kind = ReturnType<typeof kindOf>;
-
-/** One attribute that both sides of an update changed. */
-interface Clash {
-  attribute: string;
-  base?: unknown;
-  branch?: unknown;
-  production?: unknown;
-}
 
 const the = (entity: Entity) => `the ${kindOf(entity)} "${entity.name}"`;
 const The = (entity: Entity) => `The ${kindOf(entity)} "${entity.name}"`;
@@ -61,7 +54,7 @@ export const english = {
     `${The(child)} declares the parameter "${name}" in a way that the policy "${policy}" of ${the(ruler)} forbids.`,
   conflict: (entity: Entity, clashes: string[]) =>
     `${The(entity)} was changed both in this branch and in production: ${clashes.join('; ')}.`,
-  clash: ({ attribute, base, branch, production }: Clash) =>
+  clash: ({ attribute, base, branch, production }: AttributeConflict) =>
     `${attribute} was ${shown(base, 'not set')}, and is ${shown(branch, 'not set')} in the branch and ${shown(production, 'not set')} in production`,
   overruled: (entity: Entity, attributes: string[]) =>
     `The branch's version of ${the(entity)} replaces that of production, which differed in: ${attributes.join(', ')}.`,

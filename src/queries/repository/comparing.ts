@@ -1,7 +1,8 @@
+import type { ConflictReport } from '../../domain/repository/conflicts.js';
 import { diffBranch, type EntityDifference } from '../../domain/repository/difference.js';
 import type { EntityType } from '../../domain/repository/entity.js';
 import { repository } from '../../domain/repository/repository.js';
-import { simulateUpdate, type ConflictReport } from '../../domain/repository/updating.js';
+import { simulateUpdate } from '../../domain/repository/updating.js';
 import { wordingFor } from '../../domain/repository/wording.js';
 import { Declare } from '../../messages/message.js';
 import { entityType, locales } from '../../messages/repository-shapes.js';
