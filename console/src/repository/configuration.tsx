@@ -4,7 +4,7 @@ import type { Definition, ValueType } from '../../../src/index.js';
 import { DialogButton, Field, type FormText } from '../parts/forms.js';
 import { Table, Value } from '../parts/layout.js';
 import { valueOf, ValueInput, valuesOf } from '../parts/typed-values.js';
-import type { PartProps } from './definition-editor.js';
+import type { PartProps } from './editor-part.js';
 
 type Entry = NonNullable<Definition['entries']>[string];
 

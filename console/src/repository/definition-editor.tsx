@@ -1,22 +1,14 @@
 import { useEffect, useState } from 'react';
 import { same } from '../../../src/domain/json.js';
-import type { Definition, DefinitionDescriptor, ResolvedActivity } from '../../../src/index.js';
+import type { Definition, DefinitionDescriptor } from '../../../src/index.js';
 import { dispatch } from '../api/client.js';
 import { useAction, useAsk } from '../api/hooks.js';
 import { Field } from '../parts/forms.js';
 import { Failure } from '../parts/status.js';
 import type { Catalogue } from './catalogue.js';
 import { Configuration } from './configuration.js';
+import type { PartProps } from './editor-part.js';
 import { Parameters } from './parameters.js';
-
-/** One part of the editor. `inherited` is the parent, resolved, and `from` names who declared one of its attributes. */
-export interface PartProps {
-  draft: Definition;
-  inherited?: ResolvedActivity;
-  from: (attribute: string) => string | undefined;
-  /** Absent where the definition is only shown. */
-  update?: (part: Partial<Definition>) => void;
-}
 
 function Attributes({ draft, inherited, from, update, catalogue }: PartProps & { catalogue: Catalogue }) {
   const bind = (attribute: 'description' | 'group' | 'icon' | 'parameterPolicy') => ({

@@ -3,7 +3,7 @@ import type { Definition } from '../../../src/index.js';
 import { DialogButton, Field, type FormText } from '../parts/forms.js';
 import { Table } from '../parts/layout.js';
 import { TypeField } from './configuration.js';
-import type { PartProps } from './definition-editor.js';
+import type { PartProps } from './editor-part.js';
 
 type Parameter = NonNullable<Definition['parameters']>[number];
 
