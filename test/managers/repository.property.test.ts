@@ -51,8 +51,8 @@ class Model {
       const [base = {}, mine, theirs = {}] = [this.revisions[branch.base], branch.all, this.latest].map(
         (side) => side[key]?.content,
       );
-      const content = { ...mine };
-      if (mode === 'plain' && !equal(base, theirs) && !equal(mine, theirs)) return 'conflict';
+      const content = { ...(equal(base, mine) ? theirs : mine) };
+      if (mode === 'plain' && !equal(base, theirs) && !equal(content, theirs)) return 'conflict';
       for (const name of mode === 'merge' ? Object.keys(theirs) : []) {
         if (mine[name] === base[name]) content[name] = theirs[name];
         else if (theirs[name] !== base[name] && theirs[name] !== mine[name]) return 'conflict';

@@ -14,12 +14,14 @@ import {
 } from './repository.js';
 import type { Wording } from './wording.js';
 
-/** An entity that the branch stored, and that production has changed to something else since the base. */
+/** An entity that the branch stored, and that production has since changed to something else. */
 interface Divergence {
   mine: Entity;
   theirs: Entity;
   sides: Record<'base' | 'branch' | 'production', Attributes>;
   differences: string[];
+  /** False if the branch stored it as its base has it. Such a copy has nothing to defend, and follows production. */
+  isEdited: boolean;
 }
 
 function divergencesOf(state: RepositoryState, branch: BranchState): Divergence[] {
@@ -29,7 +31,7 @@ function divergencesOf(state: RepositoryState, branch: BranchState): Divergence[
     const sides = { base, branch: attributesOf(mine), production: attributesOf(theirs) };
     const differences = differing(sides.branch, sides.production);
     if (!theirs || differences.length === 0 || differing(base, sides.production).length === 0) return [];
-    return { mine, theirs, sides, differences };
+    return { mine, theirs, sides, differences, isEdited: differing(base, sides.branch).length > 0 };
   });
 }
 
@@ -73,13 +75,17 @@ function conclude(
 export function updateBranch(state: RepositoryState, number: number, force: boolean, say: Wording): Update {
   const branch = requireBranch(state, number);
   const divergences = divergencesOf(state, branch);
-  const entries = divergences.map((each): ConflictEntry => {
-    const conflict = conflictOf(each, each.differences, say);
-    return force
-      ? { ...conflict, severity: 'warning', message: say.overruled(each.mine, each.differences) }
-      : conflict;
-  });
-  const entities = divergences.map(({ mine, theirs }) => ({ ...mine, ...identityOf(theirs) }));
+  const entries = divergences
+    .filter(({ isEdited }) => isEdited)
+    .map((each): ConflictEntry => {
+      const conflict = conflictOf(each, each.differences, say);
+      return force
+        ? { ...conflict, severity: 'warning', message: say.overruled(each.mine, each.differences) }
+        : conflict;
+    });
+  const entities = divergences.map(({ mine, theirs, isEdited }) =>
+    isEdited ? { ...mine, ...identityOf(theirs) } : theirs,
+  );
   return conclude(state, branch, force ? 'force' : 'plain', entries, entities);
 }
 
@@ -149,5 +155,7 @@ export function simulateUpdate(
   const branch = requireBranch(state, number);
   const change = branch.changes.get(id);
   const divergences = divergencesOf(state, { ...branch, changes: new Map(change ? [[id, change]] : []) });
-  return reportOf(divergences.map((each) => conflictOf(each, each.differences, say)));
+  return reportOf(
+    divergences.filter(({ isEdited }) => isEdited).map((each) => conflictOf(each, each.differences, say)),
+  );
 }

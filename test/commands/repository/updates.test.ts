@@ -3,7 +3,7 @@ import * as g from '../../../src/index.js';
 import { given } from '../../../src/testing/index.js';
 import { openApp } from '../../support/app.js';
 import { codesOf } from '../../support/failure.js';
-import { branchWith, component, id, png, release, store } from '../../support/repository.js';
+import { branchWith, bytes, component, id, png, release, store } from '../../support/repository.js';
 import { branchCreated, branchUpdated, released, stored } from '../../support/repository-events.js';
 
 /** Branch 2 has stored `mine` on `base`, and production has since released `theirs`. */
@@ -26,14 +26,17 @@ describe('UpdateBranch', () => {
       .when(update())
       .thenEvents(branchUpdated(2, 2, 'plain')));
 
-  it('changes nothing on a conflict, also over different attributes or an unchanged copy', async () => {
-    await given(...diverged({}, { group: 'a' }, { description: 'b' }))
+  it('changes nothing on a conflict, also over different attributes', () =>
+    given(...diverged({}, { group: 'a' }, { description: 'b' }))
       .when(update())
-      .thenEvents();
-    await given(...diverged({}, {}, { description: 'b' }))
-      .when(update())
-      .thenEvents();
-  });
+      .thenEvents());
+
+  for (const mode of ['plain', 'force']) {
+    it(`lets a copy that was stored unchanged follow production (${mode})`, () =>
+      given(...diverged({ group: 'a' }, { group: 'a', values: {} }, { description: 'b' }))
+        .when(update(mode === 'force'))
+        .thenEvents(branchUpdated(2, 2, mode, [entity({ description: 'b' })])));
+  }
 
   it('appends nothing for a branch that is up to date', () =>
     given(branchCreated(2)).when(update()).thenEvents());
@@ -153,6 +156,32 @@ describe('comparing a branch', () => {
         { attribute: 'name', branch: 'Lab' },
       ],
     });
+  });
+
+  it('reports nothing of what was stored unchanged or changed back, and never reverts production by it', async () => {
+    const { app, s } = await openApp();
+    const all = (n) => [
+      { id: id(5), name: 'Form', content: bytes(`form ${n}`) },
+      { id: id(6), name: 'Flask', images: [png(1, 1, n)] },
+      component({ group: `group ${n}` }),
+    ];
+    await release(app, s, ...all(1));
+    const branch = await branchWith(app, s, ...all(7), ...all(1));
+    for (const n of [2, 3]) {
+      await release(app, s, ...all(n));
+      for (const report of [
+        await app.resources.simulateUpdateOfDevelopmentResource(s, id(5), branch),
+        await app.icons.simulateUpdateOfDevelopmentIcon(s, id(6), branch),
+        await app.activities.simulateUpdateOfDevelopmentDefinition(s, id(1), branch),
+        await app.revisions.updateBranch(s, branch, n === 3),
+      ]) {
+        expect(report).to.deep.equal({ ok: true, entries: [] });
+      }
+    }
+    await app.revisions.releaseBranch(s, branch);
+    expect(await app.resources.getLatestResource(s, id(5))).to.deep.equal(bytes('form 3'));
+    expect(await app.icons.getLatestIcon(s, id(6))).to.deep.equal(png(1, 1, 3));
+    expect((await app.activities.getLatestDefinition(s, id(1))).group).to.equal('group 3');
   });
 
   it('never undoes an outdating unawares, also after a merge', async () => {
