@@ -1,7 +1,8 @@
 import { reportOf } from '../../domain/report.js';
 import type { ConflictReport, Resolution } from '../../domain/repository/conflicts.js';
+import { mergeBranch } from '../../domain/repository/merging.js';
 import { repository, type RepositoryState } from '../../domain/repository/repository.js';
-import { mergeBranch, updateBranch, type Update } from '../../domain/repository/updating.js';
+import { updateBranch, type Update } from '../../domain/repository/updating.js';
 import { wordingFor } from '../../domain/repository/wording.js';
 import { Declare } from '../../messages/message.js';
 import { locales, resolution } from '../../messages/repository-shapes.js';

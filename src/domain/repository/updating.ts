@@ -1,8 +1,7 @@
 import { plain, same } from '../json.js';
-import { InvalidInputException, RevisionConflictException } from '../errors.js';
 import { problem, reportOf } from '../report.js';
-import { attributesOf, differing, entityFrom, type Attributes } from './attributes.js';
-import type { ConflictEntry, ConflictReport, Mode, Resolution } from './conflicts.js';
+import { attributesOf, differing, type Attributes } from './attributes.js';
+import type { ConflictEntry, ConflictReport, Mode } from './conflicts.js';
 import { identityOf, type Entity, type EntityType } from './entity.js';
 import {
   requireBranch,
@@ -15,7 +14,7 @@ import {
 import type { Wording } from './wording.js';
 
 /** An entity that the branch stored, and that production has since changed to something else. */
-interface Divergence {
+export interface Divergence {
   mine: Entity;
   theirs: Entity;
   sides: Record<'base' | 'branch' | 'production', Attributes>;
@@ -24,7 +23,7 @@ interface Divergence {
   isEdited: boolean;
 }
 
-function divergencesOf(state: RepositoryState, branch: BranchState): Divergence[] {
+export function divergencesOf(state: RepositoryState, branch: BranchState): Divergence[] {
   return [...branch.changes.values()].flatMap(({ entity: mine }) => {
     const theirs = versionAt(state, mine.id)?.entity;
     const base = attributesOf(versionAt(state, mine.id, branch.base)?.entity);
@@ -35,7 +34,7 @@ function divergencesOf(state: RepositoryState, branch: BranchState): Divergence[
   });
 }
 
-function conflictOf({ mine, sides }: Divergence, names: string[], say: Wording): ConflictEntry {
+export function conflictOf({ mine, sides }: Divergence, names: string[], say: Wording): ConflictEntry {
   const attributes = names.map((attribute) => ({
     attribute,
     base: sides.base.get(attribute),
@@ -51,7 +50,7 @@ export interface Update {
   events: RepositoryEvent[];
 }
 
-function conclude(
+export function conclude(
   state: RepositoryState,
   branch: BranchState,
   mode: Mode,
@@ -87,61 +86,6 @@ export function updateBranch(state: RepositoryState, number: number, force: bool
     isEdited ? { ...mine, ...identityOf(theirs) } : theirs,
   );
   return conclude(state, branch, force ? 'force' : 'plain', entries, entities);
-}
-
-function mergeEntity(divergence: Divergence, resolutions: Resolution[]): { entity: Entity; open: string[] } {
-  const { mine, theirs, sides, differences } = divergence;
-  const own = resolutions.filter(({ id }) => id === mine.id);
-  const merged = new Map(sides.branch);
-  const sideFor = (name: string) => {
-    if (name in identityOf(theirs) || same(sides.base.get(name), sides.branch.get(name))) return 'production';
-    if (same(sides.base.get(name), sides.production.get(name))) return 'branch';
-    return (
-      own.find(({ attribute }) => attribute === name) ?? own.find(({ attribute }) => attribute === undefined)
-    )?.take;
-  };
-  for (const name of differences) merged.set(name, sides[sideFor(name) ?? 'branch'].get(name));
-  return { entity: entityFrom(mine, merged), open: differences.filter((name) => !sideFor(name)) };
-}
-
-export interface MergeOptions {
-  resolutions?: Resolution[];
-  /** The revision that the resolutions were chosen against. */
-  revision?: number;
-}
-
-/** A three-way merge, attribute by attribute. It changes nothing while any is still in dispute. */
-export function mergeBranch(
-  state: RepositoryState,
-  number: number,
-  options: MergeOptions,
-  say: Wording,
-): Update {
-  const { resolutions = [], revision = state.revision } = options;
-  const branch = requireBranch(state, number);
-  if (revision !== state.revision) {
-    throw new RevisionConflictException(
-      `Cannot merge revision ${revision} into branch ${number}: the latest is ${state.revision}. Look at the conflicts again.`,
-    );
-  }
-  const merges = divergencesOf(state, branch).map((each) => ({ each, ...mergeEntity(each, resolutions) }));
-  // A mistyped attribute would let a resolution for the whole entity decide it unawares.
-  const stray = resolutions.find(({ id, attribute }) => {
-    const differences = merges.find(({ entity }) => entity.id === id)?.each.differences;
-    return attribute === undefined ? !branch.changes.has(id) : !differences?.includes(attribute);
-  });
-  if (stray && branch.base !== state.revision) {
-    const subject = stray.attribute === undefined ? stray.id : `"${stray.attribute}" of ${stray.id}`;
-    throw new InvalidInputException(`There is no conflict over ${subject} in branch ${number} to resolve.`);
-  }
-  const entries = merges.flatMap(({ each, open }) => (open.length > 0 ? conflictOf(each, open, say) : []));
-  return conclude(
-    state,
-    branch,
-    'merge',
-    entries,
-    merges.map(({ entity }) => entity),
-  );
 }
 
 export function simulateUpdate(
