@@ -1,5 +1,7 @@
 import type { CheckReport, ReportEntry } from '../report.js';
 
+export type Sides<T> = Record<'base' | 'branch' | 'production', T>;
+
 /** A side that lacks the attribute has no field. */
 export interface AttributeConflict {
   attribute: string;

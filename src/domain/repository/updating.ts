@@ -1,7 +1,7 @@
 import { plain, same } from '../json.js';
 import { problem, reportOf } from '../report.js';
 import { attributesOf, differing, type Attributes } from './attributes.js';
-import type { ConflictEntry, ConflictReport, Mode } from './conflicts.js';
+import type { AttributeConflict, ConflictEntry, ConflictReport, Mode, Sides } from './conflicts.js';
 import { identityOf, type Entity, type EntityType } from './entity.js';
 import {
   requireBranch,
@@ -17,7 +17,7 @@ import type { Wording } from './wording.js';
 export interface Divergence {
   mine: Entity;
   theirs: Entity;
-  sides: Record<'base' | 'branch' | 'production', Attributes>;
+  sides: Sides<Attributes>;
   differences: string[];
   /** False if the branch stored it as its base has it. Such a copy has nothing to defend, and follows production. */
   isEdited: boolean;
@@ -34,13 +34,15 @@ export function divergencesOf(state: RepositoryState, branch: BranchState): Dive
   });
 }
 
-export function conflictOf({ mine, sides }: Divergence, names: string[], say: Wording): ConflictEntry {
-  const attributes = names.map((attribute) => ({
-    attribute,
-    base: sides.base.get(attribute),
-    branch: sides.branch.get(attribute),
-    production: sides.production.get(attribute),
-  }));
+export function valuesOf({ base, branch, production }: Sides<Attributes>, name: string): Sides<unknown> {
+  return { base: base.get(name), branch: branch.get(name), production: production.get(name) };
+}
+
+function clashesOf({ sides, differences }: Divergence): AttributeConflict[] {
+  return differences.map((attribute) => ({ attribute, ...valuesOf(sides, attribute) }));
+}
+
+export function conflictOf(mine: Entity, attributes: AttributeConflict[], say: Wording): ConflictEntry {
   const message = say.conflict(mine, attributes.map(say.clash));
   return plain({ ...problem('VERSION_CONFLICT', message, [mine.id]), attributes });
 }
@@ -77,7 +79,7 @@ export function updateBranch(state: RepositoryState, number: number, force: bool
   const entries = divergences
     .filter(({ isEdited }) => isEdited)
     .map((each): ConflictEntry => {
-      const conflict = conflictOf(each, each.differences, say);
+      const conflict = conflictOf(each.mine, clashesOf(each), say);
       return force
         ? { ...conflict, severity: 'warning', message: say.overruled(each.mine, each.differences) }
         : conflict;
@@ -100,6 +102,6 @@ export function simulateUpdate(
   const change = branch.changes.get(id);
   const divergences = divergencesOf(state, { ...branch, changes: new Map(change ? [[id, change]] : []) });
   return reportOf(
-    divergences.filter(({ isEdited }) => isEdited).map((each) => conflictOf(each, each.differences, say)),
+    divergences.filter(({ isEdited }) => isEdited).map((each) => conflictOf(each.mine, clashesOf(each), say)),
   );
 }

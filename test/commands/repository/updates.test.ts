@@ -3,7 +3,16 @@ import * as g from '../../../src/index.js';
 import { given } from '../../../src/testing/index.js';
 import { openApp } from '../../support/app.js';
 import { codesOf } from '../../support/failure.js';
-import { branchWith, bytes, component, id, png, release, store } from '../../support/repository.js';
+import {
+  branchWith,
+  bytes,
+  component,
+  id,
+  operation,
+  png,
+  release,
+  store,
+} from '../../support/repository.js';
 import { branchCreated, branchUpdated, released, stored } from '../../support/repository-events.js';
 
 /** Branch 2 has stored `mine` on `base`, and production has since released `theirs`. */
@@ -87,6 +96,70 @@ describe('MergeBranch', () => {
       .when(merge())
       .thenEvents(branchUpdated(2, 2, 'merge', [entity({ ...values({ a: 2, b: 3, e: 4 }), group: 'g' })])));
 
+  const takes = (...names) => ({
+    parameters: names.map((text) => {
+      const [name, type = 'string', direction = 'in'] = text.split(' ');
+      return { name, type, direction };
+    }),
+  });
+  const uses = (...numbers) => ({ resources: numbers.map(id) });
+  const lists = {
+    'parameters that each side added': [{}, takes('a'), takes('b'), takes('b', 'a')],
+    'an input and an output of one name': [{}, takes('a'), takes('a string out'), takes('a string out', 'a')],
+    'parameters that were added, changed and removed': [
+      takes('a', 'b', 'c'),
+      takes('a integer', 'c', 'x', 'y'),
+      takes('a', 'b', 'c date', 'y'),
+      takes('a integer', 'c date', 'y', 'x'),
+    ],
+    'a new order with a new parameter': [
+      takes('a', 'b'),
+      takes('b', 'a'),
+      takes('a', 'b', 'c'),
+      takes('b', 'a', 'c'),
+    ],
+    'the removal of all parameters with a new one': [takes('a'), {}, takes('a', 'b'), takes('b')],
+    'resources that each side added': [{}, uses(7), uses(8), uses(8, 7)],
+    'the removal of a resource with a new one': [uses(7), uses(), uses(7, 8), uses(8)],
+  };
+  for (const [what, [base, mine, theirs, merged]] of Object.entries(lists)) {
+    it(`merges ${what}`, () =>
+      given(...diverged(base, mine, theirs))
+        .when(merge())
+        .thenEvents(branchUpdated(2, 2, 'merge', [entity(merged)])));
+  }
+
+  it('does not bring back an inherited resource that one side dropped', () =>
+    given(
+      ...released(1, 1, component(uses(7)), operation()),
+      branchCreated(2, 1),
+      stored(2, operation(uses(8))),
+      ...released(3, 2, operation(uses(7, 9))),
+    )
+      .when(merge())
+      .thenEvents(branchUpdated(2, 2, 'merge', [{ type: 'definition', ...operation(uses(9, 8)) }])));
+
+  it('cannot merge a list of resources with inheriting them', () =>
+    given(...diverged(uses(7), {}, uses(7, 8)))
+      .when(merge())
+      .thenEvents());
+
+  for (const [attribute, rewritten] of [
+    ['parameters.in:a', [entity(takes('a integer', 'c', 'b'))]],
+    [undefined, [entity(takes('a integer', 'c', 'b'))]],
+    ['parameters', []],
+  ]) {
+    it(`settles a disputed parameter by a resolution for ${attribute ?? 'the entity'}`, async () => {
+      const events = diverged(takes('a'), takes('b', 'a integer'), takes('a date', 'c'));
+      await given(...events)
+        .when(merge())
+        .thenEvents();
+      await given(...events)
+        .when(merge([{ id: id(1), attribute, take: 'branch' }]))
+        .thenEvents(branchUpdated(2, 2, 'merge', rewritten));
+    });
+  }
+
   it('stops while an attribute is in dispute', () =>
     given(...disputed)
       .when(merge([{ id: id(1), attribute: 'group', take: 'branch' }]))
@@ -132,6 +205,17 @@ describe('comparing a branch', () => {
     expect((await app.revisions.mergeBranch(s, branch, [], 'de')).entries[0].message).to.contain(
       'group war "base"',
     );
+  });
+
+  it('names the one parameter that is in dispute', async () => {
+    const { app, s } = await openApp();
+    const [a, b] = ['a', 'b'].map((name) => ({ name, direction: 'in', type: 'string' }));
+    await release(app, s, component({ parameters: [a] }));
+    const branch = await branchWith(app, s, component({ parameters: [b] }));
+    await release(app, s, component({ parameters: [{ ...a, optional: true }] }));
+    expect((await app.revisions.mergeBranch(s, branch)).entries[0].attributes).to.deep.equal([
+      { attribute: 'parameters.in:a', base: a, production: { ...a, optional: true } },
+    ]);
   });
 
   it("merges an icon's dimensions, and shows the difference", async () => {
