@@ -24,7 +24,7 @@ export class ResourceManager extends Manager {
   readonly revertDevelopmentResource = this.shared.revert;
   readonly outdateResource = this.shared.outdate;
 
-  /** With `null` for content, the resource keeps the content that the branch sees. */
+  /** With `null` for content, a descriptor from another branch or a revision brings its own; any other keeps the branch's. */
   storeDevelopmentResourceDescriptor(
     session: Session,
     descriptor: Storable<ResourceDescriptor>,

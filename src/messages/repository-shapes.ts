@@ -39,8 +39,15 @@ class DescriptorInput implements Descriptor {
   @Is(uuid) id!: string;
   @Is(name) name!: string;
   @Is(optional(text)) description?: string;
-  @Is(ignored) state?: unknown;
-  @Is(ignored) revision?: unknown;
+}
+
+/** Present when a descriptor is read. Stored again, it only tells where the content is found. */
+const asRead = optional(json);
+
+class ContentDescriptorInput extends DescriptorInput {
+  @Is(asRead) state?: unknown;
+  @Is(asRead) revision?: unknown;
+  @Is(asRead) branch?: unknown;
 }
 
 const mediaType = string(255, {
@@ -48,14 +55,14 @@ const mediaType = string(255, {
   complaint: 'must be a media type such as text/plain',
 });
 
-export class ResourceInput extends DescriptorInput {
+export class ResourceInput extends ContentDescriptorInput {
   @Is(optional(mediaType)) mediaType?: string;
   @Is(ignored) size?: unknown;
-  @Is(ignored) sha256?: unknown;
+  @Is(asRead) sha256?: unknown;
 }
 
-export class IconInput extends DescriptorInput {
-  @Is(ignored) dimensions?: unknown;
+export class IconInput extends ContentDescriptorInput {
+  @Is(asRead) dimensions?: unknown;
 }
 
 class DimensionInput implements Dimension {
@@ -87,6 +94,8 @@ class ParameterInput implements Parameter {
 }
 
 export class DefinitionInput extends DescriptorInput implements Definition {
+  @Is(ignored) state?: unknown;
+  @Is(ignored) revision?: unknown;
   @Is(oneOf(DEFINITION_KINDS)) kind!: DefinitionKind;
   @Is(optional(uuid)) parent?: string;
   @Is(optional(uuid)) icon?: string;

@@ -8,7 +8,11 @@ import { bytes, nested, serial, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { Command, handle } from '../command.js';
 
-@Declare('StoreIcon', 'designer', "Stores an icon's descriptor in a branch. The icon keeps its images.")
+@Declare(
+  'StoreIcon',
+  'designer',
+  "Stores an icon's descriptor in a branch, with the images of the place where it was read.",
+)
 export class StoreIcon extends Command<StoreIcon> {
   @Is(nested(() => IconInput)) descriptor!: IconInput;
   @Is(serial) branch!: number;

@@ -9,7 +9,7 @@ import { Command, handle } from '../command.js';
 @Declare(
   'StoreResource',
   'designer',
-  'Stores a resource in a branch. Without content, it keeps the content it has.',
+  'Stores a resource in a branch. Without content, it has that of the place where the descriptor was read.',
 )
 export class StoreResource extends Command<StoreResource> {
   @Is(nested(() => ResourceInput)) descriptor!: ResourceInput;
@@ -18,7 +18,9 @@ export class StoreResource extends Command<StoreResource> {
 }
 
 handle(StoreResource, async ({ descriptor, content, branch }, { execute, rehearse, blobs, limits }) => {
-  await rehearse(repository, (state) => storeResource(state, branch, descriptor));
+  // Where the descriptor was read does not matter if it comes with content.
+  const rehearsed = content ? { ...descriptor, branch } : descriptor;
+  await rehearse(repository, (state) => storeResource(state, branch, rehearsed));
   // The blob goes first: an event must never name bytes that a crash could lose.
   const stored = content && (await blobs.put(content, limits.resourceBytes));
   await execute(repository, (state) => storeResource(state, branch, descriptor, stored), stored?.sha256);

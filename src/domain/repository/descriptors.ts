@@ -1,6 +1,6 @@
 import { plain } from '../json.js';
 import {
-  imagesOf,
+  dimensionsOf,
   type Definition,
   type Descriptor,
   type Dimension,
@@ -16,14 +16,19 @@ export interface Versioned {
   revision: number;
 }
 
-export interface ResourceDescriptor extends Descriptor, Versioned {
+export interface ContentDescriptor extends Descriptor, Versioned {
+  /** The branch in which it was read, if in one. Stored in another, it brings its content along. */
+  branch?: number;
+}
+
+export interface ResourceDescriptor extends ContentDescriptor {
   mediaType?: string;
   /** Absent, like `sha256`, while the resource has no content. */
   size?: number;
   sha256?: string;
 }
 
-export interface IconDescriptor extends Descriptor, Versioned {
+export interface IconDescriptor extends ContentDescriptor {
   /** Smallest first. */
   dimensions: Dimension[];
 }
@@ -55,13 +60,14 @@ export interface Branch {
 }
 
 /** An entity in the form that users read. */
-export function describe<Type extends EntityType>(seen: Seen<EntityOf<Type>>): Descriptors[Type] {
+export function describe<Type extends EntityType>(
+  seen: Seen<EntityOf<Type>>,
+  branch?: number,
+): Descriptors[Type] {
   const { entity, state, revision }: Seen = seen;
   const form: Record<string, unknown> = { ...entity, type: undefined, state, revision };
   if (entity.type === 'resource') Object.assign(form, { content: undefined }, entity.content);
-  if (entity.type === 'icon') {
-    const dimensions = imagesOf(entity).map(({ width, height }) => ({ width, height }));
-    Object.assign(form, { images: undefined, dimensions });
-  }
+  if (entity.type === 'icon') Object.assign(form, { images: undefined, dimensions: dimensionsOf(entity) });
+  if (entity.type !== 'definition') form.branch = branch;
   return plain(form) as unknown as Descriptors[Type];
 }

@@ -8,14 +8,13 @@ import {
   imagesOf,
   type Content,
   type Definition,
-  type Descriptor,
   type Dimension,
   type Entity,
   type EntityType,
   type IconEntity,
 } from './entity.js';
+import { contentSource, type AsRead } from './origins.js';
 import {
-  branchView,
   requireBranch,
   requireInBranch,
   revisionView,
@@ -64,23 +63,19 @@ function store(state: RepositoryState, number: number, entity: Entity): Reposito
   return isRepeat ? [] : [{ type: 'EntityStored', data: { branch: number, entity } }];
 }
 
-function seenIn<Type extends EntityType>(state: RepositoryState, branch: number, type: Type, id: string) {
-  return find(branchView(state, requireBranch(state, branch)), type, id)?.entity;
-}
-
-/** Without `content`, the resource keeps the content that the branch sees. */
 export function storeResource(
   state: RepositoryState,
   branch: number,
-  { id, name, description, mediaType }: Descriptor & { mediaType?: string },
-  content?: Content,
+  descriptor: AsRead & { mediaType?: string },
+  content = contentSource(state, branch, 'resource', descriptor)?.content,
 ): RepositoryEvent[] {
-  content ??= seenIn(state, branch, 'resource', id)?.content;
+  const { id, name, description, mediaType } = descriptor;
   return store(state, branch, { type: 'resource', id, name, description, mediaType, content });
 }
 
-export function storeIcon(state: RepositoryState, branch: number, { id, name, description }: Descriptor) {
-  const images = seenIn(state, branch, 'icon', id)?.images ?? {};
+export function storeIcon(state: RepositoryState, branch: number, descriptor: AsRead) {
+  const { id, name, description } = descriptor;
+  const images = contentSource(state, branch, 'icon', descriptor)?.images ?? {};
   return store(state, branch, { type: 'icon', id, name, description, images });
 }
 

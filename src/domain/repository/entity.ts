@@ -112,6 +112,10 @@ export function imagesOf(icon: IconEntity): (Dimension & Content)[] {
   );
 }
 
+export function dimensionsOf(icon: IconEntity): Dimension[] {
+  return imagesOf(icon).map(({ width, height }) => ({ width, height }));
+}
+
 export function kindOf(entity: Entity): 'resource' | 'icon' | DefinitionKind {
   return entity.type === 'definition' ? entity.kind : entity.type;
 }

@@ -40,6 +40,8 @@ export interface RepositoryState {
   revision: number;
   branchesCreated: number;
   branches: Map<number, BranchState>;
+  /** The revision that each released branch became. */
+  releasedAs: Map<number, number>;
   /** Oldest first. */
   versions: Map<string, Version[]>;
   // Parents and names never change once released, so these two hold for every revision.
@@ -85,6 +87,7 @@ function evolve(state: RepositoryState, { type, data, streamVersion }: Recorded<
       return;
     case 'BranchReleased':
       state.revision = data.revision;
+      state.releasedAs.set(data.branch, data.revision);
       for (const id of data.entities) {
         addVersion(state, { revision: data.revision, entity: change(data.branch, id).entity });
       }
@@ -104,6 +107,7 @@ export const repository: Aggregate<RepositoryState, RepositoryEvent> = {
     revision: 0,
     branchesCreated: 0,
     branches: new Map(),
+    releasedAs: new Map(),
     versions: new Map(),
     children: new Map(),
     byName: new Map(),

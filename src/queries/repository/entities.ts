@@ -23,7 +23,7 @@ export class GetEntity<Type extends EntityType = EntityType> extends ScopedQuery
 }
 
 answer<GetEntity>(GetEntity, (query, context) =>
-  fromRepository(context, (view) => describe(view.entity(query.type, query.id, query))),
+  fromRepository(context, (view) => describe(view.entity(query.type, query.id, query), query.branch)),
 );
 
 @Declare('GetEntities', 'reader', 'Lists the resources, icons or definitions, by name.')

@@ -136,7 +136,7 @@ export class RepositoryView {
     const inBranch = productionOnly ? untouched : `${untouched} UNION ALL ${CHANGED} AND type = @type`;
     const select = scope.branch === undefined ? released : inBranch;
     return sqlListing(select, { ...this.place(scope), type }, ['name', 'id'], (row) =>
-      describe<Type>(seenOf(row)),
+      describe<Type>(seenOf(row), scope.branch),
     );
   }
 
