@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { TransformingRemoteIterator } from '../../src/index.js';
+import { SnapshotIterator } from '../../src/queries/iterators/snapshot-iterator.js';
 import { FakeClock } from '../../src/testing/index.js';
 import { openApp } from '../support/app.js';
 import { failure } from '../support/failure.js';
@@ -66,6 +67,30 @@ describe('an iterator', () => {
       for await (const item of each) items.push(item);
       expect(items).to.deep.equal(expected[index]);
     }
+  });
+
+  it('goes on after the last item that a loop was given', async () => {
+    const { iterator } = await opened();
+    for await (const { name } of iterator) if (name === 'B') break;
+    const seen = [];
+    for await (const { name } of iterator) seen.push(name, await names(iterator.getNext(1)));
+    expect(seen).to.deep.equal(['C', 'D', 'E', '']);
+  });
+
+  it('stays in its place when a read fails', async () => {
+    let isDown = false;
+    const source = {
+      size: async () => 5,
+      page: async ({ offset, count }) =>
+        isDown ? Promise.reject(new Error('down')) : [...'abcde'].slice(offset, offset + count),
+    };
+    const iterator = new SnapshotIterator(source, new FakeClock(), 1000, () => {});
+    await iterator.getNext(2);
+    isDown = true;
+    const reads = [iterator.getNext(1), iterator.getNext(1, 4), iterator.getPrevious(1), iterator.getAll()];
+    for (const { reason } of await Promise.allSettled(reads)) expect(reason.message).to.equal('down');
+    isDown = false;
+    expect(await iterator.getNext(9)).to.deep.equal([...'cde']);
   });
 
   it('closes when its alive time passes without a read', async () => {

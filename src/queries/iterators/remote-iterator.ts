@@ -1,4 +1,9 @@
-/** A list that is fetched in pages. Close it when done; it closes by itself when its alive time has passed. */
+import { InvalidInputException } from '../../domain/errors.js';
+
+/**
+ * A list that is fetched in pages. A read that fails, or a loop that is left, skips no item.
+ * Close it when done; it closes by itself when its alive time has passed.
+ */
 export interface RemoteIterator<Item> extends AsyncIterable<Item> {
   /** The next items, or those from `start` on, which counts from 0. Past the end the page is empty. */
   getNext(count: number, start?: number): Promise<Item[]>;
@@ -19,10 +24,12 @@ export interface RemoteIterator<Item> extends AsyncIterable<Item> {
 
 export const CLOSED = Number.MIN_SAFE_INTEGER;
 
-const PAGE = 100;
+/** How many items `for await` fetches at once. The place moves only over those that the loop has been given. */
+export const READ_AHEAD = 100;
 
-export async function* itemsOf<Item>(iterator: Pick<RemoteIterator<Item>, 'getNext'>): AsyncGenerator<Item> {
-  for (let page = await iterator.getNext(PAGE); page.length > 0; page = await iterator.getNext(PAGE)) {
-    for (const item of page) yield item;
-  }
+export function requireCount(name: string, value: number): void {
+  if (Number.isSafeInteger(value) && value >= 0) return;
+  throw new InvalidInputException(
+    `An iterator's ${name} must be a whole number from 0, not ${String(value)}.`,
+  );
 }

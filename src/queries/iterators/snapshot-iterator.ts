@@ -3,26 +3,21 @@ import type { Clock } from '../../domain/clock.js';
 import { InvalidInputException, InvalidStateException } from '../../domain/errors.js';
 import { KeyedQueue } from '../../store/keyed-queue.js';
 import type { Window } from '../listing.js';
-import { CLOSED, itemsOf, type RemoteIterator } from './remote-iterator.js';
+import { CLOSED, READ_AHEAD, requireCount, type RemoteIterator } from './remote-iterator.js';
 
 export interface PageSource<Item> {
   page(window: Window<Item>): Promise<Item[]>;
   size(): Promise<number>;
 }
 
-function requireCount(name: string, value: number): void {
-  if (Number.isSafeInteger(value) && value >= 0) return;
-  throw new InvalidInputException(
-    `An iterator's ${name} must be a whole number from 0, not ${String(value)}.`,
-  );
-}
+type Place<Item> = Omit<Window<Item>, 'count'>;
 
 /** Holds a place in a listing, and no rows: each page is read from the view when it is asked for. */
 export class SnapshotIterator<Item> implements RemoteIterator<Item> {
   readonly id = randomUUID();
   private readonly turns = new KeyedQueue();
-  private offset = 0;
-  private after?: Item;
+  /** Replaced, never changed, and only once a read has succeeded. */
+  private place: Place<Item> = { offset: 0 };
   private closesAt?: number;
   private cancelTimer = (): void => undefined;
 
@@ -38,29 +33,24 @@ export class SnapshotIterator<Item> implements RemoteIterator<Item> {
   getNext(count: number, start?: number): Promise<Item[]> {
     return this.inTurn(async () => {
       requireCount('count', count);
-      if (start !== undefined) {
-        requireCount('start', start);
-        this.moveTo(Math.min(start, await this.source.size()));
-      }
-      return this.readOn(count);
+      if (start === undefined) return this.readFrom(this.place, count);
+      requireCount('start', start);
+      return this.readFrom({ offset: Math.min(start, await this.source.size()) }, count);
     });
   }
 
   getPrevious(count: number): Promise<Item[]> {
     return this.inTurn(async () => {
       requireCount('count', count);
-      const offset = Math.max(0, this.offset - count);
-      const page = await this.source.page({ offset, count: this.offset - offset });
-      this.moveTo(offset);
+      const offset = Math.max(0, this.place.offset - count);
+      const page = await this.source.page({ offset, count: this.place.offset - offset });
+      this.place = { offset };
       return page;
     });
   }
 
   getAll(): Promise<Item[]> {
-    return this.inTurn(() => {
-      this.moveTo(0);
-      return this.readOn(-1);
-    });
+    return this.inTurn(() => this.readFrom({ offset: 0 }, -1));
   }
 
   keepAlive(ms: number): number {
@@ -95,8 +85,18 @@ export class SnapshotIterator<Item> implements RemoteIterator<Item> {
     return this.close();
   }
 
-  [Symbol.asyncIterator](): AsyncIterator<Item> {
-    return itemsOf(this);
+  async *[Symbol.asyncIterator](): AsyncIterator<Item> {
+    let ahead: Item[] = [];
+    let leftAt: Place<Item> | undefined;
+    const step = async () => {
+      // The body of the loop may have moved the place by a read of its own.
+      if (ahead.length === 0 || leftAt !== this.place)
+        ahead = await this.source.page({ ...this.place, count: READ_AHEAD });
+      const taken = this.pass(this.place, ahead.splice(0, 1));
+      leftAt = this.place;
+      return taken;
+    };
+    for (let taken = await this.inTurn(step); taken.length > 0; taken = await this.inTurn(step)) yield* taken;
   }
 
   /** Reads that overlap would otherwise start from the same place. */
@@ -108,17 +108,14 @@ export class SnapshotIterator<Item> implements RemoteIterator<Item> {
     });
   }
 
-  private async readOn(count: number): Promise<Item[]> {
-    const page = await this.source.page({ offset: this.offset, count, after: this.after });
-    this.offset += page.length;
-    // The caller may change the items that it gets.
-    this.after = structuredClone(page.at(-1)) ?? this.after;
-    return page;
+  private async readFrom(place: Place<Item>, count: number): Promise<Item[]> {
+    return this.pass(place, await this.source.page({ ...place, count }));
   }
 
-  private moveTo(offset: number): void {
-    this.offset = offset;
-    this.after = undefined;
+  private pass({ offset, after }: Place<Item>, page: Item[]): Item[] {
+    // The caller may change the items that it gets.
+    this.place = { offset: offset + page.length, after: structuredClone(page.at(-1)) ?? after };
+    return page;
   }
 
   private renew(): void {
