@@ -62,6 +62,7 @@ export type {
   Branch,
   DefinitionDescriptor,
   IconDescriptor,
+  RepositoryAction,
   ResourceDescriptor,
   Revision,
 } from './domain/repository/descriptors.js';

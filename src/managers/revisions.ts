@@ -2,7 +2,7 @@ import * as commands from '../commands/catalogue.js';
 import type { Session } from '../domain/access/session.js';
 import type { Resolution } from '../domain/repository/conflicts.js';
 import * as queries from '../queries/catalogue.js';
-import { flat, Manager, type Locales } from './manager.js';
+import { flat, Manager, named, type Locales, type Options } from './manager.js';
 
 /** The repository's revisions and branches. */
 export class RevisionManager extends Manager {
@@ -16,6 +16,11 @@ export class RevisionManager extends Manager {
 
   getRevisions(session: Session) {
     return this.ask(session, new queries.GetRevisions());
+  }
+
+  /** Who stored, released or outdated what and when, newest first. */
+  async getHistory(session: Session, options?: Options<queries.GetRepositoryHistory>) {
+    return this.ask(session, new queries.GetRepositoryHistory(named(options)));
   }
 
   getAllBranches(session: Session) {

@@ -1,6 +1,7 @@
 import type { Entity } from '../domain/repository/entity.js';
 import type { Database } from '../store/sqlite/database.js';
 import type { Projection } from './projection.js';
+import { historySchema, withHistory } from './repository-history.js';
 
 /** The end of a range that has not ended. */
 export const OPEN = Number.MAX_SAFE_INTEGER;
@@ -92,8 +93,8 @@ function putEntity(db: Database, event: BranchEvent, entity: Entity): void {
 export const repositoryProjection: Projection = {
   name: 'repository',
   version: 1,
-  schema,
-  handlers: {
+  schema: `${schema};${historySchema}`,
+  handlers: withHistory({
     BranchCreated(db, { data, position, metadata: { at, agent, agentPosition } }) {
       const row = [data.branch, data.baseRevision, at, at, agent, agentPosition, data.comment, position];
       db.run(`INSERT INTO branches VALUES (?, ?, ?, ?, ?, ?, ?, ?, ${OPEN})`, row);
@@ -138,5 +139,5 @@ export const repositoryProjection: Projection = {
         data.revision,
       );
     },
-  },
+  }),
 };

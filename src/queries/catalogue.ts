@@ -8,6 +8,7 @@ export * from './process/worklist.js';
 export * from './repository/comparing.js';
 export * from './repository/content.js';
 export * from './repository/entities.js';
+export * from './repository/history.js';
 export * from './repository/iterating.js';
 export * from './repository/revisions.js';
 export * from './access.js';

@@ -59,6 +59,35 @@ export interface Branch {
   comment: string;
 }
 
+export const REPOSITORY_ACTIONS = [
+  'created',
+  'stored',
+  'reverted',
+  'updated',
+  'forced',
+  'merged',
+  'released',
+  'removed',
+  'outdated',
+] as const;
+
+/** Something that was done to an entity, or without `id` to a branch as a whole. */
+export interface RepositoryAction {
+  /** Of its event in the log. */
+  position: number;
+  at: string;
+  agent: string;
+  agentPosition?: string;
+  action: (typeof REPOSITORY_ACTIONS)[number];
+  id?: string;
+  type?: EntityType;
+  name?: string;
+  /** Absent for an outdating. */
+  branch?: number;
+  /** The revision that was released or outdated, or that the branch was put on. */
+  revision?: number;
+}
+
 /** An entity in the form that users read. */
 export function describe<Type extends EntityType>(
   seen: Seen<EntityOf<Type>>,
