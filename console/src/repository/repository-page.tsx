@@ -7,6 +7,7 @@ import { Loaded, Time } from '../parts/status.js';
 import { BranchPanel } from './branch-panel.js';
 import { useCatalogue, type Catalogue } from './catalogue.js';
 import { EntityPanel } from './entity-panel.js';
+import { History } from './history.js';
 import { NewEntities } from './new-entities.js';
 import { Tree } from './tree.js';
 
@@ -128,6 +129,7 @@ export function RepositoryPage({ place = 'latest', id }: { place?: string; id?: 
             <Tree catalogue={data} selected={id} />
             <div>
               <Detail catalogue={data} id={id} />
+              <History key={`${place} ${id ?? ''}`} id={id} branch={id ? undefined : data.scope.branch} />
             </div>
           </div>
         )}

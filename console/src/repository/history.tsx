@@ -1,0 +1,53 @@
+import { Link } from 'wouter';
+import type { RepositoryAction } from '../../../src/index.js';
+import { useAsk } from '../api/hooks.js';
+import { Card, Table, useCursor } from '../parts/layout.js';
+import { Loaded, Time } from '../parts/status.js';
+
+function deedOf({ action, id, branch, revision }: RepositoryAction): string {
+  const [inBranch, atRevision] = [`branch ${String(branch)}`, `revision ${String(revision)}`];
+  const where = id === undefined ? '' : ` in ${inBranch}`;
+  return {
+    created: `opened on ${atRevision}`,
+    stored: `stored${where}`,
+    reverted: `reverted${where}`,
+    updated: `updated to ${atRevision}${where}`,
+    forced: `forced over ${atRevision}${where}`,
+    merged: `merged with ${atRevision}${where}`,
+    released: `released as ${atRevision}`,
+    removed: 'removed',
+    outdated: `outdated as of ${atRevision}`,
+  }[action];
+}
+
+function subjectOf({ action, id, name, branch, revision }: RepositoryAction) {
+  if (id === undefined) return `Branch ${String(branch)}`;
+  // A branch may be gone by now, while a revision stays.
+  const isLasting = action === 'released' || action === 'outdated';
+  return isLasting ? <Link href={`/repository/revision-${String(revision)}/${id}`}>{name}</Link> : name;
+}
+
+/** Who did what and when: to one entity, in one branch, or with neither in the whole repository. */
+export function History(filter: { id?: string; branch?: number }) {
+  const { paging, pager } = useCursor();
+  const page = useAsk('GetRepositoryHistory', { ...filter, ...paging, limit: 10 }, true);
+  return (
+    <Card title="Who did what">
+      <Loaded query={page}>
+        {({ items, next }) => (
+          <Table
+            items={items}
+            pager={pager(next)}
+            empty="Nothing has been done yet."
+            columns={[
+              ['What', subjectOf],
+              ['Action', deedOf],
+              ['By', ({ agent, agentPosition }) => (agentPosition ? `${agent} (${agentPosition})` : agent)],
+              ['When', ({ at }) => <Time at={at} />],
+            ]}
+          />
+        )}
+      </Loaded>
+    </Card>
+  );
+}
