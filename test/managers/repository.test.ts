@@ -170,7 +170,8 @@ describe('resources', () => {
     expect(await buffer(await app.resources.getLatestResourceIncrementally(s, id(5)))).to.deep.equal(
       bytes('second'),
     );
-    expect(await chunks(data)).to.equal(3);
+    // Two chunks of the large content, their seals, and the small one.
+    expect(await chunks(data)).to.equal(4);
   });
 
   it('leave nothing of an upload that breaks off or passes the limit', async () => {
