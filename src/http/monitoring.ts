@@ -2,6 +2,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { Gauge, Histogram, Registry } from 'prom-client';
 import { requireRole } from '../domain/access/session.js';
+import { StoreBusy } from '../store/remote.js';
 import type { Backend } from './backend.js';
 
 declare module 'fastify' {
@@ -11,13 +12,16 @@ declare module 'fastify' {
   }
 }
 
+/** Enough to replace a connection that has broken. */
+const RECONNECT_MS = 100;
+
 export function healthRoute(server: FastifyInstance, { log }: Backend): void {
   server.get('/health', async (_, reply) => {
     // A store in an outage is tried for longer than a probe will wait.
     const isUp = await Promise.race([
-      log.head().then(
+      Promise.all([log.head(), log.untilWritable(RECONNECT_MS)]).then(
         () => true,
-        () => false,
+        (error: unknown) => error instanceof StoreBusy,
       ),
       pause(2000, false, { ref: false }),
     ]);

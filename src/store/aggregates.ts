@@ -5,10 +5,11 @@ import { ConcurrencyException } from '../domain/errors.js';
 import type { GraftworkEvent } from '../domain/events.js';
 import { decode, EventLog, markOf, type EventMark } from './event-log.js';
 import { firstUse, remember, slot, type KeyUse, type KeyUses } from './idempotency.js';
-import { KeyedQueue } from './keyed-queue.js';
 import type { StoredEvent } from './ports.js';
+import { StoreUnavailable } from './remote.js';
 import type { Snapshots } from './snapshots.js';
 import { StateCache } from './state-cache.js';
+import { StreamQueue } from './stream-queue.js';
 import { SNAPSHOTS } from './tokens.js';
 import { weightOf, weightOfJson } from './weight.js';
 
@@ -57,13 +58,15 @@ async function verdictOn<State, E extends GraftworkEvent>(
 /** The load, decide and append loop, with its cache. */
 @injectable()
 export class Aggregates {
-  private readonly queue = new KeyedQueue();
+  private readonly queue: StreamQueue;
   private readonly cache = new StateCache<Loaded<unknown>>();
 
   constructor(
     @inject(EventLog) private readonly log: EventLog,
     @inject(SNAPSHOTS) private readonly snapshots: Snapshots,
-  ) {}
+  ) {
+    this.queue = new StreamQueue(log);
+  }
 
   /**
    * The live state at the stream's head, or a cached one that `suffices`. It moves on with later events, and
@@ -128,7 +131,7 @@ export class Aggregates {
     };
     const { use, decided, outcome } = await verdictOn(loaded, metadata, decide).catch(
       async (refusal: unknown) => {
-        await confirmHead();
+        if (!(refusal instanceof StoreUnavailable)) await confirmHead();
         throw refusal;
       },
     );

@@ -15,6 +15,7 @@ import {
 import type { Content } from '../domain/repository/entity.js';
 import { ChunkSeals, matchesSeal } from './chunk-seals.js';
 import type { BlobRecord, Store } from './ports.js';
+import { StoreUnavailable } from './remote.js';
 import { CLOCK, STORE } from './tokens.js';
 
 /** Part of the stored format. It leaves room within EventStoreDB's 1 MiB per append. */
@@ -104,7 +105,7 @@ export class Blobs {
         throw new LimitExceededException('An upload may take 12 hours.');
     } catch (error) {
       // Chunks that cannot be removed stay invisible; the caller needs the first error.
-      await blobs.discard(upload).catch(() => undefined);
+      if (!(error instanceof StoreUnavailable)) await blobs.discard(upload).catch(() => undefined);
       if (error instanceof GraftworkError) throw error;
       throw new InvalidInputException(`The content broke off, and nothing was stored: ${messageOf(error)}`, {
         cause: error,

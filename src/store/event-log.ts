@@ -113,6 +113,14 @@ export class EventLog {
     return this.store.events.head();
   }
 
+  get patienceMs(): number {
+    return this.store.patienceMs;
+  }
+
+  untilWritable(patienceMs: number): Promise<void> {
+    return this.store.untilWritable(patienceMs);
+  }
+
   async holds(mark: EventMark): Promise<boolean> {
     const [event] = await this.readStream(mark.stream, mark.streamVersion - 1, 1);
     if (event?.id === mark.id && event.position === mark.position) return true;

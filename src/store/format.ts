@@ -3,6 +3,9 @@ import { DataSourceException, InvalidInputException } from '../domain/errors.js'
 /** The layout of a store as a whole. Each event type has a version of its own besides. */
 export const FORMAT_VERSION = 2;
 
+/** Fails or waits as a write would, and changes nothing. */
+export const TRIAL_WRITE = 'UPDATE graftwork_format SET version = version WHERE false';
+
 /** Every earlier format is a part of the present one, and is read as it is. */
 export function requireFormat(store: string, version: number | undefined): void {
   if (version !== undefined && version >= 1 && version <= FORMAT_VERSION) return;

@@ -79,6 +79,10 @@ export interface BlobStore {
 export interface Store {
   events: EventStore;
   blobs: BlobStore;
+  /** How long a call is repeated while the store is unavailable. */
+  patienceMs: number;
+  /** Resolves once the store would take a write, and throws StoreUnavailable if it does not within this time. */
+  untilWritable(patienceMs: number): Promise<void>;
   /** Marks a store of an earlier format as one of the present, which keeps earlier releases from opening it. */
   raiseFormat?(): Promise<void>;
   /** True if its positions count its events, so that a lost event shows. */

@@ -1,8 +1,11 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { DataSourceException, GraftworkError, InvalidStateException, messageOf } from '../domain/errors.js';
 
-/** A store's server could not be reached. It may come back. */
+/** A store's server could not be reached, or takes no writes. It may come back. */
 export class StoreUnavailable extends DataSourceException {}
+
+/** The store works, but another process keeps its write lock. */
+export class StoreBusy extends StoreUnavailable {}
 
 /** At the start, a wrong address is likelier than an outage. */
 export const OPENING_PATIENCE_MS = 2000;
@@ -21,15 +24,18 @@ export function addressOf(url: string): string {
 
 /** Runs calls to a store's server, and repeats them through an outage. Each must be safe to repeat. */
 export class Remote {
+  readonly patienceMs: number;
   private closed = false;
 
   constructor(
     readonly address: string,
     private readonly isOutage: (error: unknown) => boolean,
-    private readonly options: RemoteOptions = {},
-  ) {}
+    options: RemoteOptions = {},
+  ) {
+    this.patienceMs = options.patienceMs ?? 15_000;
+  }
 
-  async call<T>(work: () => Promise<T>, patienceMs = this.options.patienceMs ?? 15_000): Promise<T> {
+  async call<T>(work: () => Promise<T>, patienceMs = this.patienceMs): Promise<T> {
     const deadline = Date.now() + patienceMs;
     for (let wait = 25; ; wait = Math.min(2 * wait, 500)) {
       this.requireOpen();
@@ -43,7 +49,7 @@ export class Remote {
         if (Date.now() + wait > deadline) {
           const advice = 'A command under way may have been stored: repeat it under its idempotency key.';
           throw new StoreUnavailable(
-            `The event store ${this.address} cannot be reached: ${reason}. ${advice}`,
+            `The event store ${this.address} cannot be reached or written to: ${reason}. ${advice}`,
             { cause },
           );
         }

@@ -13,6 +13,7 @@ export interface Append {
 export type Outcome = number[] | Error;
 
 interface Waiting extends Append {
+  since: number;
   settle(outcome: Outcome): void;
 }
 
@@ -32,17 +33,24 @@ export function versionConflict({ stream, expectedVersion }: Append): Concurrenc
 }
 
 const MOST_PER_COMMIT = 512;
+/** Appends that came within this time of each other give up together in an outage. */
+const TOGETHER_MS = 500;
 
 /** Gathers the appends that wait at the same moment into one transaction, so that they share one fsync. */
 export class SharedCommits {
   private readonly waiting: Waiting[] = [];
   private flushing: Promise<void> | undefined;
 
-  constructor(private readonly commit: (appends: Append[]) => Promise<Outcome[]>) {}
+  /** `commit` is told how much of its patience the oldest append has used up. */
+  constructor(private readonly commit: (appends: Append[], waitedMs: number) => Promise<Outcome[]>) {}
 
   append(append: Append): Promise<number[]> {
     return new Promise((resolve, reject) => {
-      this.waiting.push({ ...append, settle: (end) => (end instanceof Error ? reject(end) : resolve(end)) });
+      this.waiting.push({
+        ...append,
+        since: Date.now(),
+        settle: (end) => (end instanceof Error ? reject(end) : resolve(end)),
+      });
       this.flushing ??= this.flush();
     });
   }
@@ -54,7 +62,7 @@ export class SharedCommits {
       expectedVersion: event.streamVersion - 1,
       events: [event],
     }));
-    const failure = (await this.commit(appends)).find((outcome) => outcome instanceof Error);
+    const failure = (await this.commit(appends, 0)).find((outcome) => outcome instanceof Error);
     if (failure) throw failure;
   }
 
@@ -71,13 +79,20 @@ export class SharedCommits {
   }
 
   private async commitOrSplit(batch: Waiting[]): Promise<void> {
+    const since = batch[0]?.since ?? 0;
     try {
-      (await this.commit(batch)).forEach((outcome, index) => batch[index]?.settle(outcome));
+      (await this.commit(batch, Date.now() - since)).forEach((outcome, index) =>
+        batch[index]?.settle(outcome),
+      );
     } catch (error) {
+      if (error instanceof StoreUnavailable) {
+        // Those that came later have patience left.
+        this.waiting.unshift(...batch);
+        while (this.waiting[0] && this.waiting[0].since <= since + TOGETHER_MS)
+          this.waiting.shift()?.settle(error);
+      } else if (batch.length === 1) batch[0]?.settle(error as Error);
       // One append may have broken the transaction, and must not take the others with it.
-      if (batch.length > 1 && !(error instanceof StoreUnavailable))
-        for (const append of batch) await this.commitOrSplit([append]);
-      else for (const append of batch) append.settle(error as Error);
+      else for (const append of batch) await this.commitOrSplit([append]);
     }
   }
 }

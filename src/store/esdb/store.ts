@@ -46,6 +46,11 @@ export async function openEsdbStore(url: string, options?: RemoteOptions): Promi
   return {
     events: new EsdbEventStore(connection, closing),
     blobs: new EsdbBlobStore(connection),
+    patienceMs: connection.remote.patienceMs,
+    // Only the leader answers this read, and only the leader takes writes.
+    async untilWritable(patienceMs) {
+      await connection.last(connection.own('format'), patienceMs);
+    },
     raiseFormat: () => raiseFormat(connection),
     close() {
       closing.next();

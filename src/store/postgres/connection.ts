@@ -2,9 +2,9 @@ import pg from 'pg';
 import { InvalidInputException } from '../../domain/errors.js';
 import { addressOf, Remote, type RemoteOptions } from '../remote.js';
 
-/** Lost connections, a server that is stopping or starting, and failures of the network, which have no SQLSTATE. */
+/** Lost connections, a server that is stopping, starting or read-only, and failures of the network, which have no SQLSTATE. */
 function isOutage(error: unknown): boolean {
-  return !(error instanceof pg.DatabaseError) || /^(08|57P0|25P03|53300|40)/.test(error.code ?? '');
+  return !(error instanceof pg.DatabaseError) || /^(08|57P0|25P03|25006|53300|40)/.test(error.code ?? '');
 }
 
 const INT8 = 20;
@@ -28,7 +28,7 @@ export class Connection {
     this.remote = new Remote(addressOf(url), isOutage, options);
     const types = new pg.TypeOverrides();
     types.setTypeParser(INT8, Number);
-    const timeouts = { connectionTimeoutMillis: 5000, query_timeout: 30_000 };
+    const timeouts = { connectionTimeoutMillis: 5000, query_timeout: 15_000 };
     this.pool = new pg.Pool({
       connectionString: url,
       types,

@@ -92,8 +92,12 @@ async function insertAll(run: Run, appends: Append[]): Promise<Outcome[]> {
 
 export class PostgresEventStore implements EventStore {
   readonly changes = polling(200);
-  readonly commits = new SharedCommits((appends) =>
-    this.connection.transaction(LOCK, (run) => insertAll(run, appends)),
+  readonly commits = new SharedCommits((appends, waitedMs) =>
+    this.connection.transaction(
+      LOCK,
+      (run) => insertAll(run, appends),
+      this.connection.remote.patienceMs - waitedMs,
+    ),
   );
 
   constructor(private readonly connection: Connection) {}

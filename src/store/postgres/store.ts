@@ -1,5 +1,5 @@
 import { DataSourceException } from '../../domain/errors.js';
-import { FORMAT_VERSION, noStoreAt, requireFormat } from '../format.js';
+import { FORMAT_VERSION, noStoreAt, requireFormat, TRIAL_WRITE } from '../format.js';
 import type { Store } from '../ports.js';
 import { OPENING_PATIENCE_MS, type RemoteOptions } from '../remote.js';
 import { BLOB_TABLES, PostgresBlobStore } from './blob-store.js';
@@ -47,6 +47,10 @@ export async function openPostgresStore(url: string, options?: RemoteOptions): P
     events,
     blobs: new PostgresBlobStore(connection),
     isDense: true,
+    patienceMs: connection.remote.patienceMs,
+    async untilWritable(patienceMs) {
+      await connection.transaction('', (run) => run(TRIAL_WRITE), patienceMs);
+    },
     async raiseFormat() {
       await connection.query('UPDATE graftwork_format SET version = $1 WHERE version < $1', FORMAT_VERSION);
     },

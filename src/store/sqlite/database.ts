@@ -4,8 +4,8 @@ import { setTimeout as pause } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
 import { ensure } from '../../domain/collections.js';
 
-/** How long a write waits for another process on the same file. */
-const BUSY_MS = 30_000;
+/** SQLite waits for a lock by blocking the thread. A view may do so briefly, while another node creates its file. */
+const VIEW_BLOCKING_MS = 1000;
 
 export function sqliteCode(error: unknown): string {
   return error instanceof Sqlite.SqliteError ? error.code : '';
@@ -15,15 +15,19 @@ export function isDamage(error: unknown): boolean {
   return /^SQLITE_(CORRUPT|NOTADB|IOERR_SHORT_READ)/.test(sqliteCode(error));
 }
 
+export function isBusy(error: unknown): boolean {
+  return sqliteCode(error).startsWith('SQLITE_BUSY');
+}
+
 /** Repeats `work` while another connection holds the lock, without blocking the event loop meanwhile. */
-export async function whenUnlocked(work: () => void): Promise<void> {
-  for (;;) {
+export async function whenUnlocked<T>(work: () => T, patienceMs = Infinity): Promise<T> {
+  const deadline = Date.now() + patienceMs;
+  for (let tries = 1; ; tries++) {
     try {
-      work();
-      return;
+      return work();
     } catch (error) {
-      if (!sqliteCode(error).startsWith('SQLITE_BUSY')) throw error;
-      await pause(20);
+      if (!isBusy(error) || Date.now() >= deadline) throw error;
+      await pause(Math.min(tries, 20));
     }
   }
 }
@@ -37,7 +41,10 @@ export function sealDatabase(file: string): void {
   new Sqlite(file).exec('PRAGMA journal_mode = DELETE').close();
 }
 
-/** Only `FULL` keeps acknowledged commits through a power loss. A `SCRATCH` file is lost in any crash. */
+/**
+ * Only `FULL` keeps acknowledged commits through a power loss. A `SCRATCH` file is lost in any crash. `FULL` and
+ * `READ_ONLY` fail at once at a lock, so their work belongs in `whenUnlocked`.
+ */
 export type Mode = 'FULL' | 'NORMAL' | 'SCRATCH' | 'READ_ONLY';
 
 /** A SQLite connection, as a rule in WAL mode, that prepares each statement once. */
@@ -46,6 +53,7 @@ export class Database {
   private readonly statements = new Map<string, Sqlite.Statement>();
   private readonly rawStatements = new Map<string, Sqlite.Statement>();
   private readonly transaction: Sqlite.Transaction<(work: () => unknown) => unknown>;
+  private readonly blockingMs: number;
 
   constructor(
     readonly file: string,
@@ -54,7 +62,8 @@ export class Database {
     inspect?: (db: Database) => void,
   ) {
     mkdirSync(dirname(file), { recursive: true });
-    this.connection = new Sqlite(file, { timeout: BUSY_MS, readonly: mode === 'READ_ONLY' });
+    this.blockingMs = mode === 'NORMAL' ? VIEW_BLOCKING_MS : 0;
+    this.connection = new Sqlite(file, { timeout: this.blockingMs, readonly: mode === 'READ_ONLY' });
     try {
       inspect?.(this);
       this.transaction = this.connection.transaction((work) => work());
@@ -127,7 +136,7 @@ export class Database {
       try {
         this.write(work);
       } finally {
-        this.connection.pragma(`busy_timeout = ${BUSY_MS}`);
+        this.connection.pragma(`busy_timeout = ${this.blockingMs}`);
       }
     });
   }
@@ -160,12 +169,12 @@ export class Database {
 
   /** SQLite does not wait for this switch when two processes create the file at the same moment. */
   private enterWalMode(): void {
-    for (const deadline = Date.now() + BUSY_MS; ;) {
+    for (const deadline = Date.now() + this.blockingMs; ;) {
       try {
         this.connection.pragma('journal_mode = WAL');
         return;
       } catch (error) {
-        if (sqliteCode(error) !== 'SQLITE_BUSY' || Date.now() > deadline) throw error;
+        if (sqliteCode(error) !== 'SQLITE_BUSY' || Date.now() >= deadline) throw error;
         Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
       }
     }

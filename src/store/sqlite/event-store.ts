@@ -9,7 +9,7 @@ import {
   type Tip,
 } from '../shared-commits.js';
 import type { Database } from './database.js';
-import { guarded } from './guard.js';
+import { guarded, LOCK_PATIENCE_MS } from './guard.js';
 
 export const EVENT_TABLES = `
   CREATE TABLE events (
@@ -35,8 +35,12 @@ type Row = [number, string, number, string, string, number, string, string];
 
 export class SqliteEventStore implements EventStore {
   readonly changes = polling(200);
-  readonly commits = new SharedCommits((appends) =>
-    guarded(this.db.file, () => this.db.write(() => appends.map((append) => this.insert(append)))),
+  readonly commits = new SharedCommits((appends, waitedMs) =>
+    guarded(
+      this.db.file,
+      () => this.db.write(() => appends.map((append) => this.insert(append))),
+      LOCK_PATIENCE_MS - waitedMs,
+    ),
   );
 
   constructor(private readonly db: Database) {}

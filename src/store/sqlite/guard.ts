@@ -4,23 +4,30 @@ import {
   InvalidStateException,
   messageOf,
 } from '../../domain/errors.js';
-import { isDamage } from './database.js';
+import { StoreBusy, StoreUnavailable } from '../remote.js';
+import { isBusy, isDamage, sqliteCode, whenUnlocked } from './database.js';
 
-function storeFailure(file: string, error: unknown): GraftworkError {
-  if (error instanceof GraftworkError) return error;
-  if (/connection is not open/.test(messageOf(error)))
-    return new InvalidStateException('Graftwork is closed.');
-  const message = isDamage(error)
-    ? `The event store ${file} is damaged (${messageOf(error)}). It was left as it is; restore a backup.`
-    : `The event store ${file} failed: ${messageOf(error)}.`;
-  return new DataSourceException(message, { cause: error });
+/** How long a write waits for another process on the same file. */
+export const LOCK_PATIENCE_MS = 30_000;
+
+function storeFailure(file: string, cause: unknown): GraftworkError {
+  if (cause instanceof GraftworkError) return cause;
+  const [store, reason] = [`The event store ${file}`, messageOf(cause)];
+  if (/connection is not open/.test(reason)) return new InvalidStateException('Graftwork is closed.');
+  if (isBusy(cause)) return new StoreBusy(`${store} is locked by another process. Try again.`, { cause });
+  if (sqliteCode(cause).startsWith('SQLITE_READONLY'))
+    return new StoreUnavailable(`${store} takes no writes: ${reason}.`, { cause });
+  const message = isDamage(cause)
+    ? `${store} is damaged (${reason}). It was left as it is; restore a backup.`
+    : `${store} failed: ${reason}.`;
+  return new DataSourceException(message, { cause });
 }
 
-/** Gives synchronous SQLite work the ports' form: a promise that fails with one of our errors. */
-export function guarded<T>(file: string, work: () => T): Promise<T> {
+/** Gives synchronous SQLite work the ports' form: a promise that waits for a lock, and fails with one of our errors. */
+export async function guarded<T>(file: string, work: () => T, patienceMs = LOCK_PATIENCE_MS): Promise<T> {
   try {
-    return Promise.resolve(work());
+    return await whenUnlocked(work, patienceMs);
   } catch (error) {
-    return Promise.reject(storeFailure(file, error));
+    throw storeFailure(file, error);
   }
 }

@@ -1,9 +1,9 @@
-import { FORMAT_VERSION, requireFormat } from '../format.js';
+import { FORMAT_VERSION, requireFormat, TRIAL_WRITE } from '../format.js';
 import type { Store } from '../ports.js';
 import { BLOB_TABLES, SqliteBlobStore } from './blob-store.js';
 import { Database } from './database.js';
 import { EVENT_TABLES, SqliteEventStore } from './event-store.js';
-import { guarded } from './guard.js';
+import { guarded, LOCK_PATIENCE_MS } from './guard.js';
 
 function prepare(db: Database): void {
   db.createOnce(() => {
@@ -34,6 +34,8 @@ export function openSqliteStore(file: string, mode: 'FULL' | 'READ_ONLY' = 'FULL
       events,
       blobs: new SqliteBlobStore(db),
       isDense: true,
+      patienceMs: LOCK_PATIENCE_MS,
+      untilWritable: (patienceMs) => guarded(file, () => db.exec(TRIAL_WRITE), patienceMs),
       raiseFormat: () =>
         guarded(file, () => {
           if (db.number('SELECT version FROM graftwork_format') < FORMAT_VERSION)
