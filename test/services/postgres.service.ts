@@ -1,14 +1,17 @@
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { expect } from 'chai';
 import pg from 'pg';
 import { firstValueFrom, take, toArray } from 'rxjs';
+import { Blobs } from '../../src/store/blobs.js';
 import { openPostgresStore } from '../../src/store/postgres/store.js';
+import { FakeClock } from '../../src/testing/index.js';
 import { event, storeContract, wholeLog } from '../store/contract.js';
 import { onCleanup, openApp, tempFolder } from '../support/app.js';
 import { cliOn, served } from '../support/cli.js';
 import { failure } from '../support/failure.js';
-import { clientFor } from '../support/http.js';
+import { clientFor, openServer } from '../support/http.js';
 import { between, outline, steps } from '../support/outlines.js';
 import { activity, component, id, operation } from '../support/repository.js';
 import { sql } from '../../scripts/postgres.js';
@@ -101,6 +104,58 @@ describe('PostgreSQL', () => {
     await failure(store.events.head(), 'DATA_SOURCE', /cannot be reached/).finally(cluster.start);
     await app.revisions.createBranch(s);
     expect([(await seen).length, await store.events.head()]).to.deep.equal([2, 2]);
+  });
+
+  it('commits every write durably, though synchronous_commit is off', async () => {
+    const url = await cluster.newUrl();
+    await sql(url, `ALTER DATABASE ${new URL(url).pathname.slice(1)} SET synchronous_commit = off`);
+    const store = await opened(url);
+    const tables = ['blob_chunks', 'blobs', 'events', 'format'].map((name) => `graftwork_${name}`);
+    await sql(
+      url,
+      `CREATE TABLE seen (name text, setting text);
+      CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS
+        $$BEGIN INSERT INTO seen VALUES (TG_TABLE_NAME, current_setting('synchronous_commit')); RETURN NULL; END$$;
+      ${tables.map((table) => `CREATE TRIGGER note AFTER INSERT OR UPDATE OR DELETE ON ${table} EXECUTE FUNCTION note()`).join(';')}`,
+    );
+    const bytes = randomBytes(1_100_000);
+    const crashing = async function* () {
+      yield bytes.subarray(0, 600_000);
+      while ((await store.blobs.uploads()).length === 0);
+      await cluster.crash().then(cluster.start);
+      yield bytes.subarray(600_000);
+    };
+    const blobs = new Blobs(store, new FakeClock());
+    const content = await blobs.put(crashing());
+    expect(bytes.equals(await blobs.readWhole(content))).to.equal(true);
+    await store.raiseFormat();
+    await store.events.append('a', 0, [event()]);
+    await store.blobs.unpublish(content.sha256, Number.MAX_SAFE_INTEGER);
+    await store.blobs.discard('any');
+    expect((await sql(url, 'SELECT DISTINCT * FROM seen')).rows).to.have.deep.members(
+      tables.map((name) => ({ name, setting: 'on' })),
+    );
+  });
+
+  it('takes a read-only database for an outage, also for /health', async () => {
+    const url = await cluster.newUrl();
+    const [{ app, s, client }, name] = [await openServer({ store: url }), new URL(url).pathname.slice(1)];
+    const setReadOnly = async (value) => {
+      const admin = url.replace(/\w+$/, 'postgres');
+      await sql(admin, `ALTER DATABASE ${name} SET default_transaction_read_only = ${value}`);
+      await sql(
+        admin,
+        `SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '${name}'`,
+      );
+    };
+    await setReadOnly('on');
+    const waiting = app.revisions.createBranch(s);
+    const impatient = await opened(url, { patienceMs: 100 });
+    await failure(impatient.events.append('a', 0, [event()]), 'DATA_SOURCE', /or written to: .*read-only/);
+    expect(await client.ask('GetAllBranches')).to.deep.equal([]);
+    expect((await client.call('health')).status).to.equal(503);
+    await setReadOnly('off');
+    expect([(await waiting).branch, (await client.call('health')).status]).to.deep.equal([1, 200]);
   });
 
   describe('under two server processes', () => {

@@ -18,12 +18,12 @@ export const BLOB_TABLES = `
 
 const RECORDS = 'SELECT sha256, size, upload FROM graftwork_blobs';
 
-/** The commit of the event that names a blob also flushes the blob, which lies before it in the write-ahead log. */
+/** Each write is flushed by itself: a crash between two of them would go unnoticed, since calls are repeated. */
 export class PostgresBlobStore implements BlobStore {
   constructor(private readonly connection: Connection) {}
 
   async writeChunk(upload: string, index: number, bytes: Uint8Array): Promise<void> {
-    await this.connection.query(
+    await this.connection.write(
       'INSERT INTO graftwork_blob_chunks VALUES ($1, $2, $3) ON CONFLICT DO NOTHING',
       upload,
       index,
@@ -40,7 +40,7 @@ export class PostgresBlobStore implements BlobStore {
     const sql = `INSERT INTO graftwork_blobs AS known VALUES ($1, $2, $3, $4) ON CONFLICT (sha256) DO UPDATE
       SET touched_at = $4, size = $2, upload = CASE WHEN known.upload = $5 THEN $3 ELSE known.upload END RETURNING upload`;
     return present(
-      (await this.connection.query<BlobRecord>(sql, sha256, size, upload, now, damaged))[0],
+      (await this.connection.write<BlobRecord>(sql, sha256, size, upload, now, damaged))[0],
       'the blob',
     ).upload;
   }
@@ -50,7 +50,7 @@ export class PostgresBlobStore implements BlobStore {
   }
 
   async discard(upload: string): Promise<void> {
-    await this.connection.query('DELETE FROM graftwork_blob_chunks WHERE upload = $1', upload);
+    await this.connection.write('DELETE FROM graftwork_blob_chunks WHERE upload = $1', upload);
   }
 
   list(): Promise<BlobRecord[]> {
@@ -65,6 +65,6 @@ export class PostgresBlobStore implements BlobStore {
 
   async unpublish(sha256: string, time: number): Promise<boolean> {
     const sql = 'DELETE FROM graftwork_blobs WHERE sha256 = $1 AND touched_at < $2 RETURNING 1';
-    return (await this.connection.query(sql, sha256, time)).length > 0;
+    return (await this.connection.write(sql, sha256, time)).length > 0;
   }
 }

@@ -40,7 +40,11 @@ export class Connection {
     this.pool.on('error', () => undefined).on('connect', (client) => client.on('error', () => undefined));
   }
 
+  /** For reading only: what it wrote might not be on disk when it resolves. */
   readonly query: Run = (sql, ...values) => this.remote.call(() => runOn(this.pool)(sql, ...values));
+
+  /** One statement, as durable as an append. */
+  readonly write: Run = (sql, ...values) => this.transaction('', (run) => run(sql, ...values));
 
   /** `first` runs in the same round trip as BEGIN. `work` is repeated if the answer to its commit is lost. */
   transaction<T>(first: string, work: (run: Run) => Promise<T>, patienceMs?: number): Promise<T> {

@@ -52,7 +52,7 @@ export async function openPostgresStore(url: string, options?: RemoteOptions): P
       await connection.transaction('', (run) => run(TRIAL_WRITE), patienceMs);
     },
     async raiseFormat() {
-      await connection.query('UPDATE graftwork_format SET version = $1 WHERE version < $1', FORMAT_VERSION);
+      await connection.write('UPDATE graftwork_format SET version = $1 WHERE version < $1', FORMAT_VERSION);
     },
     async close() {
       await events.commits.drained();
