@@ -99,6 +99,14 @@ describe('The EventStoreDB adapter, on the stand-in', () => {
     expect((await wholeLog(store)).map(({ data }) => data)).to.deep.equal(['{"n":1}', '{"n":2}']);
   });
 
+  it('tells a subscriber of a position at which no record begins', async () => {
+    const { app, s } = await openApp({ store: (await newStandIn()).url });
+    for (let n = 0; n < 2; n++) await app.revisions.createBranch(s);
+    const { position, id } = await firstValueFrom(app.events(s));
+    expect((await firstValueFrom(app.events(s, { from: position, fromId: id }))).streamVersion).to.equal(2);
+    await failure(firstValueFrom(app.events(s, { from: position + 1 })), 'INVALID_INPUT', /no record at/);
+  });
+
   it('reports an event that another application put into one of its streams', async () => {
     const { url } = await newStandIn();
     const { app, s } = await openApp({ store: url });
