@@ -37,6 +37,7 @@ import { timeOrderedUuid } from './store/ids.js';
 import { SnapshotFiles } from './store/snapshots.js';
 import { requireComplete, type Copied } from './store/maintenance/copying.js';
 import { openStore } from './store/open.js';
+import { keepViewsPrivate } from './store/private-files.js';
 
 export interface Projections {
   /** Builds every read model again from the log. Queries keep being answered meanwhile. */
@@ -115,6 +116,7 @@ export class Graftwork {
     const store = await openStore(settings);
     try {
       await requireComplete(store);
+      keepViewsPrivate(views);
       const snapshots = new SnapshotFiles(join(views, 'snapshots'));
       const container = containerOf(
         writeSide({ ...settings, store, snapshots, newId: timeOrderedUuid }),

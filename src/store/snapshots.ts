@@ -1,8 +1,9 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { STATE_SHAPE } from '../domain/aggregate.js';
+import { makeFolder, PRIVATE_FILE } from './private-files.js';
 
 /** Snapshots only save time. Whatever goes wrong with one, the stream is replayed instead. */
 export interface Snapshots {
@@ -39,8 +40,8 @@ export class SnapshotFiles implements Snapshots {
     const draft = join(this.folder, randomUUID());
     try {
       const body = serialize(snapshot);
-      mkdirSync(this.folder, { recursive: true });
-      writeFileSync(draft, Buffer.concat([digest(body), body]));
+      makeFolder(this.folder);
+      writeFileSync(draft, Buffer.concat([digest(body), body]), { mode: PRIVATE_FILE });
       renameSync(draft, this.fileOf(stream));
     } catch {
       this.clear();

@@ -1,8 +1,8 @@
-import { mkdirSync, rmSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { rmSync } from 'node:fs';
 import { setTimeout as pause } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
 import { ensure } from '../../domain/collections.js';
+import { makeFile, makePrivate } from '../private-files.js';
 
 /** SQLite waits for a lock by blocking the thread. A view may do so briefly, while another node creates its file. */
 const VIEW_BLOCKING_MS = 1000;
@@ -32,8 +32,12 @@ export async function whenUnlocked<T>(work: () => T, patienceMs = Infinity): Pro
   }
 }
 
+function filesOf(file: string): string[] {
+  return [`${file}-wal`, `${file}-shm`, file];
+}
+
 export function removeDatabase(file: string): void {
-  for (const suffix of ['-wal', '-shm', '']) rmSync(file + suffix, { force: true });
+  for (const part of filesOf(file)) rmSync(part, { force: true });
 }
 
 /** Takes a closed file out of WAL mode, in which even a reader must write beside it. */
@@ -61,11 +65,14 @@ export class Database {
     /** May refuse the file before anything is written to it. */
     inspect?: (db: Database) => void,
   ) {
-    mkdirSync(dirname(file), { recursive: true });
+    const writesFile = mode !== 'READ_ONLY' && file !== ':memory:';
+    // SQLite gives its journals the mode of the database.
+    if (writesFile) makeFile(file);
     this.blockingMs = mode === 'NORMAL' ? VIEW_BLOCKING_MS : 0;
     this.connection = new Sqlite(file, { timeout: this.blockingMs, readonly: mode === 'READ_ONLY' });
     try {
       inspect?.(this);
+      if (writesFile) filesOf(file).forEach(makePrivate);
       this.transaction = this.connection.transaction((work) => work());
       if (mode === 'SCRATCH') this.exec('PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF');
       if (mode === 'READ_ONLY' || mode === 'SCRATCH') return;
