@@ -58,6 +58,14 @@ export class StandInLog extends EventEmitter {
     return true;
   }
 
+  /** Drops the deleted records from $all. Like the server, it keeps each stream's last one. */
+  scavenge() {
+    this.records = this.records.filter(({ stream, revision }) => {
+      const { records, start } = this.#streamOf(stream);
+      return revision >= start || revision === records.length - 1;
+    });
+  }
+
   #streamOf(name) {
     if (!this.#streams.has(name)) this.#streams.set(name, { records: [], start: 0 });
     return this.#streams.get(name);

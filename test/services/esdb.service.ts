@@ -50,6 +50,27 @@ describe('The EventStoreDB adapter, on the stand-in', () => {
     expect([kept[0], late].map(({ id }) => log.stream(`graftwork:event-${id}`).length)).to.deep.equal([2, 0]);
   });
 
+  it('leaves no byte of collected content after a scavenge', async () => {
+    const [{ url, log }, clock] = [await newStandIn(), new FakeClock()];
+    const { app } = await openApp({ store: url, clock });
+    const chunks = () => log.records.filter(({ metadata }) => metadata.flat().includes('Chunk'));
+    for (const size of [10, 600_000]) await app.container.get(Blobs).put(randomBytes(size));
+    clock.advance(2 * 86_400_000);
+    expect((await app.maintenance.collectBlobs()).blobs).to.equal(2);
+    expect(chunks()).to.have.length(4);
+    log.scavenge();
+    expect(chunks()).to.have.length(0);
+  });
+
+  it('names an event that was damaged on the server', async () => {
+    const { url, log } = await newStandIn();
+    const { app, s } = await openApp({ store: url });
+    await app.revisions.createBranch(s, 'Pay 1000');
+    const [record] = log.stream('graftwork.repository');
+    record.data = Buffer.from(Buffer.from(record.data).toString().replace('1000', '9000'));
+    expect((await app.maintenance.verify()).entries[0].message).to.match(/event store is damaged/);
+  });
+
   it('lands an append, a large one and an upload once whose answers were lost', async () => {
     const standIn = await newStandIn();
     const store = await opened(standIn.url);

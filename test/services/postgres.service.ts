@@ -137,6 +137,14 @@ describe('PostgreSQL', () => {
     );
   });
 
+  it('names an event that was damaged in the database', async () => {
+    const url = await cluster.newUrl();
+    const { app, s } = await openApp({ store: url });
+    await app.revisions.createBranch(s, 'Pay 1000');
+    await sql(url, "UPDATE graftwork_events SET data = replace(data, '1000', '9000')");
+    expect((await app.maintenance.verify()).entries[0].message).to.match(/event store is damaged/);
+  });
+
   it('takes a read-only database for an outage, also for /health', async () => {
     const url = await cluster.newUrl();
     const [{ app, s, client }, name] = [await openServer({ store: url }), new URL(url).pathname.slice(1)];

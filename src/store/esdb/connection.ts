@@ -1,6 +1,7 @@
 import {
   AccessDeniedError,
   EventStoreDBClient,
+  jsonEvent,
   MaxAppendSizeExceededError,
   StreamDeletedError,
   StreamNotFoundError,
@@ -122,8 +123,10 @@ export class Connection {
     return this.page(() => this.client.readAll({ ...ON_LEADER, ...options }));
   }
 
-  /** The server frees the space at its next scavenge. */
+  /** The server frees the space at its next scavenge, but for that of a stream's last record, so that is an empty one. */
   async remove(stream: string): Promise<void> {
+    if (!(await this.last(stream))) return;
+    await this.append(stream, 'any', [jsonEvent({ type: 'Removed', data: {} })]);
     await this.remote.call(() =>
       this.client.deleteStream(stream, ON_LEADER).catch((error: unknown) => {
         // That is the server's answer for a stream that does not exist.
