@@ -25,15 +25,15 @@ import {
 const schema = `
   CREATE TABLE instances (
     position INTEGER PRIMARY KEY, id TEXT UNIQUE, template TEXT, version INTEGER, name TEXT, business_key TEXT,
-    state TEXT, started_at TEXT, ended_at TEXT, folded_name TEXT, folded_key TEXT
+    state TEXT, started_at TEXT, ended_at TEXT, folded_name TEXT, folded_key TEXT, failed INTEGER
   );
   CREATE TABLE instance_values (instance INTEGER, name TEXT, value TEXT, PRIMARY KEY (instance, name)) WITHOUT ROWID;
   ${WORK_SCHEMA}`;
 
 const queryIndexes = [
-  'instances_by_template ON instances (template)',
-  'instances_by_version ON instances (template, version)',
-  'instances_by_state ON instances (state)',
+  'instances_by_template ON instances (template, state, failed)',
+  'instances_by_version ON instances (version, template, state, failed)',
+  'instances_by_state ON instances (state, failed)',
   'instances_by_business_key ON instances (business_key) WHERE business_key IS NOT NULL',
   'instances_by_value ON instance_values (name, value, instance)',
   ...WORK_INDEXES,
@@ -109,7 +109,7 @@ export const instancesProjection: Projection = {
         event.metadata.at,
       ];
       const texts = [folded(name), folded(businessKey ?? '')];
-      db.run("INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, 'running', ?, NULL, ?, ?)", row, texts);
+      db.run("INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, 'running', ?, NULL, ?, ?, 0)", row, texts);
       trackValues(db, event, inputs);
       progress(db, event);
     },

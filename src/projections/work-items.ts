@@ -1,3 +1,4 @@
+import type { Session } from '../domain/access/session.js';
 import type { Recorded } from '../domain/aggregate.js';
 import { distinct } from '../domain/collections.js';
 import { instanceIdOf, type InstanceEvent, type InstanceStatus } from '../domain/process/running/instance.js';
@@ -18,46 +19,77 @@ export const WORK_SCHEMA = `
   ) WITHOUT ROWID;
 
   CREATE TABLE work_parties (
-    party TEXT, position INTEGER, node INTEGER, instance TEXT, PRIMARY KEY (party, position, node)
+    party TEXT, state TEXT, position INTEGER, node INTEGER, instance TEXT, component TEXT, due_at TEXT,
+    PRIMARY KEY (party, state, position, node)
   ) WITHOUT ROWID;
   CREATE TRIGGER parties_added AFTER INSERT ON work_items WHEN new.parties NOT NULL BEGIN ${listing('new')} END;
   CREATE TRIGGER parties_removed AFTER DELETE ON work_items WHEN old.parties NOT NULL BEGIN ${unlisting('old')} END;
-  CREATE TRIGGER parties_changed AFTER UPDATE OF parties, position, node, live ON work_items
-    WHEN coalesce(old.parties, new.parties) NOT NULL BEGIN ${unlisting('old')} ${listing('new')} END`;
+  CREATE TRIGGER parties_changed AFTER UPDATE ON work_items
+    WHEN coalesce(old.parties, new.parties) NOT NULL BEGIN ${unlisting('old')} ${listing('new')} END;
+
+  CREATE TRIGGER failure_added AFTER INSERT ON work_items WHEN new.state = 'FAILED' BEGIN ${flagging('new')} END;
+  CREATE TRIGGER failure_removed AFTER DELETE ON work_items WHEN old.state = 'FAILED' BEGIN ${flagging('old')} END;
+  CREATE TRIGGER failure_changed AFTER UPDATE OF state ON work_items
+    WHEN 'FAILED' IN (old.state, new.state) BEGIN ${flagging('new')} END`;
+
+function flagging(row: string): string {
+  return `UPDATE instances SET failed = EXISTS (SELECT 1 FROM work_items WHERE instance = id AND state = 'FAILED')
+    WHERE id = ${row}.instance;`;
+}
 
 function listing(row: string): string {
-  return `INSERT INTO work_parties SELECT value, ${row}.position, ${row}.node, ${row}.instance
-    FROM json_each(${row}.parties) WHERE ${row}.live;`;
+  const columns = 'state position node instance component due_at'.replace(/\w+/g, `, ${row}.$&`);
+  return `INSERT INTO work_parties SELECT value ${columns} FROM json_each(${row}.parties) WHERE ${row}.live;`;
 }
 
 function unlisting(row: string): string {
   return `DELETE FROM work_parties WHERE party IN (SELECT value FROM json_each(${row}.parties))
-    AND position = ${row}.position AND node = ${row}.node;`;
+    AND state = ${row}.state AND position = ${row}.position AND node = ${row}.node;`;
 }
 
 export const WORK_INDEXES = [
-  'work_by_age ON work_items (position, node) WHERE live',
-  'work_by_pool ON work_items (pool, position, node) WHERE live',
-  'work_by_agent ON work_items (agent, position, node) WHERE agent IS NOT NULL',
-  "work_by_state ON work_items (state, position, node) WHERE state != 'ACTIVATED'",
+  'work_by_state ON work_items (state, position, node) WHERE live',
+  'work_by_pool ON work_items (pool, state, position, node) WHERE live',
+  'work_by_agent ON work_items (agent, state, position, node) WHERE agent IS NOT NULL AND live',
   'work_by_due ON work_items (component, pool, due_at) WHERE component IS NOT NULL AND live',
+  'parties_by_due ON work_parties (component, party, due_at) WHERE component IS NOT NULL',
 ];
 
 export const POOLS = { anyone: '', service: 's', listed: 'p' };
 export const groupParty = (group: string) => `g:${group}`;
-export const userParty = (user: string) => `u:${user}`;
+const userParty = (user: string) => `u:${user}`;
+export const assigneeParty = (assignee: string) => `a:${assignee}`;
+/** A group's work that has an assignee is kept apart, so that the others in the group need not pass over it. */
+export const assignedParty = (group: string) => `G:${group}`;
+
+/** The parties whose listed work a session may take. */
+export function partiesOf({ agent, groups }: Session): string[] {
+  return [assigneeParty(agent), userParty(agent), ...distinct(groups).map(groupParty)];
+}
+
+/** The pools whose work a person may take. */
+export function poolsOf({ groups }: Session): string[] {
+  return [POOLS.anyone, ...distinct(groups).map(groupParty)];
+}
 
 /** The columns from `pool` to `terms`. */
 function columnsOf(work: Work) {
   const { kind, component, handedOver, ...terms } = work;
   const { group, assignee, users, groups, worker } = terms;
   const isListed = (assignee ?? users ?? groups) !== undefined;
-  const parties = isListed
-    ? distinct([...groupsOf(work).map(groupParty), ...[assignee ?? users ?? []].flat().map(userParty)])
-    : undefined;
+  const parties =
+    assignee === undefined
+      ? [...groupsOf(work).map(groupParty), ...(users ?? []).map(userParty)]
+      : [...groupsOf(work).map(assignedParty), assigneeParty(assignee)];
   const common = group === undefined ? POOLS.anyone : groupParty(group);
   const pool = worker !== undefined ? POOLS.service : isListed ? POOLS.listed : common;
-  return [pool, component, assignee, parties && JSON.stringify(parties), JSON.stringify(terms)];
+  return [
+    pool,
+    component,
+    assignee,
+    isListed ? JSON.stringify(distinct(parties)) : undefined,
+    JSON.stringify(terms),
+  ];
 }
 
 const ITEM = 'WHERE instance = ? AND node = ?';

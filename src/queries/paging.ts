@@ -33,13 +33,92 @@ function keysIn(cursor: string, count: number): (string | number)[] {
   throw new InvalidInputException('"after" must be the "next" of an earlier page of this list.');
 }
 
+/** Rows that an index holds in the order of the list. */
+export interface Range {
+  /** The indexed table, and the conditions that mark the range off. Parameters are named. */
+  table: string;
+  bounds: string;
+  values?: Record<string, unknown>;
+  /** What leads from there to the list's tables. */
+  joins?: string;
+  /** The range's own columns for the order, where they have other names. */
+  keys?: string[];
+}
+
 export interface PageSelection {
-  /** SELECTs whose rows are merged, each with a WHERE clause. Their parameters are named. */
-  selects: string[];
+  columns: string;
+  /** Each way is a set of ranges that together hold all the rows wanted, and maybe more. */
+  ways: Range[][];
+  where: string;
   values: Record<string, unknown>;
-  /** The result columns that order the rows and are unique together. */
+  /** The names of the columns that order the rows and are unique together. To merge ranges, they must be numbers. */
   order: string[];
   descending?: boolean;
+}
+
+type Key = (string | number)[];
+
+/** How many rows of each range are looked at to choose a way. */
+const SAMPLE = 100;
+
+/** Reads the ranges of a selection from a place in the list on. */
+class RangeReader {
+  constructor(
+    private readonly db: Database,
+    private readonly selection: PageSelection,
+    private readonly after?: Key,
+  ) {}
+
+  /** SQLite has no statistics here, and would take the same way whether it leads past ten rows or a million. */
+  sparsestWay(): Range[] {
+    const { ways, descending } = this.selection;
+    if (ways.length === 1) return ways.flat();
+    const reachOf = (range: Range) => {
+      const rest = `FROM ${range.table} WHERE ${range.bounds}`;
+      const [last] = this.select<{ reach: number }>(
+        range,
+        `${this.keysOf(range)[0] ?? ''} AS reach`,
+        rest,
+        `1 OFFSET ${SAMPLE}`,
+      );
+      return last ? last.reach * (descending ? -1 : 1) : Infinity;
+    };
+    const reaches = ways.map((way) =>
+      way.reduce((least, range) => Math.min(least, reachOf(range)), Infinity),
+    );
+    return ways[reaches.indexOf(Math.max(...reaches))] ?? [];
+  }
+
+  /** With a bare parameter as its LIMIT, SQLite would compile the statement anew for each call. */
+  rows<Row>(range: Range, count: number, before?: Key): Row[] {
+    const { columns, where, order } = this.selection;
+    const keys = this.keysOf(range).map((key, n) => `${key} AS ${order[n] ?? ''}`);
+    const rest = `FROM ${range.table} ${range.joins ?? ''} WHERE ${range.bounds} AND ${where}`;
+    return this.select(
+      { ...range, values: { ...range.values, count } },
+      `${keys.join()}, ${columns}`,
+      rest,
+      '+@count',
+      before,
+    );
+  }
+
+  private keysOf(range: Range): string[] {
+    return range.keys ?? this.selection.order;
+  }
+
+  private select<Row>(range: Range, columns: string, rest: string, limit: string, before?: Key): Row[] {
+    const { descending } = this.selection;
+    const [keys, values] = [this.keysOf(range), { ...this.selection.values, ...range.values }];
+    const bound = (name: string, key: Key | undefined, isLower: boolean) => {
+      if (!key) return '';
+      key.forEach((part, n) => (values[`${name}${n}`] = part));
+      return `AND (${keys.join()}) ${isLower ? '>' : '<'} (${key.map((_, n) => `@${name}${n}`).join()})`;
+    };
+    const bounds = `${bound('after', this.after, !descending)} ${bound('before', before, !!descending)}`;
+    const order = keys.map((key) => (descending ? `${key} DESC` : key)).join();
+    return this.db.all<Row>(`SELECT ${columns} ${rest} ${bounds} ORDER BY ${order} LIMIT ${limit}`, values);
+  }
 }
 
 /** A page that begins after the last row of the one before, so it costs the same anywhere in the list. */
@@ -48,22 +127,44 @@ export function pageOf<Row extends object>(
   selection: PageSelection,
   { limit = 100, after }: Paging,
 ): Page<Row> {
-  const { selects, values, order, descending } = selection;
-  const keys = after === undefined ? [] : keysIn(after, order.length);
-  const placeholders = keys.map((_, index) => `@key${index}`).join();
-  const seek = keys.length > 0 ? `WHERE (${order.join()}) ${descending ? '<' : '>'} (${placeholders})` : '';
-  const tail = `ORDER BY ${order.map((column) => (descending ? `${column} DESC` : column)).join()} LIMIT @limit`;
-  const parts = selects.map((select) => `SELECT * FROM (SELECT * FROM (${select}) ${seek} ${tail})`);
-  const bound = {
-    ...values,
-    ...Object.fromEntries(keys.map((key, index) => [`key${index}`, key])),
-    limit: limit + 1,
+  const { order, descending } = selection;
+  const reader = new RangeReader(
+    db,
+    selection,
+    after === undefined ? undefined : keysIn(after, order.length),
+  );
+  const keyOf = (row: Row) => order.map((column) => Reflect.get(row, column) as number);
+  const compare = (a: Row, b: Row) => {
+    const column = order.find((each) => Reflect.get(a, each) !== Reflect.get(b, each));
+    return column
+      ? (Number(Reflect.get(a, column)) - Number(Reflect.get(b, column))) * (descending ? -1 : 1)
+      : 0;
   };
-  const rows = db.all<Row>(`${parts.join(' UNION ')} ${tail}`, bound);
-  const items = rows.slice(0, limit).map(withoutNulls);
-  if (rows.length <= limit) return { items };
-  const last = order.map((column): unknown => Reflect.get(items.at(-1) ?? {}, column));
-  return { items, next: Buffer.from(JSON.stringify(last)).toString('base64url') };
+  let rows: Row[] = [];
+  for (const range of reader.sparsestWay()) {
+    const beyond = rows[limit];
+    const found = reader.rows<Row>(range, limit + 1, beyond && keyOf(beyond));
+    if (rows.length === 0) rows = found;
+    else if (found.length > 0)
+      rows = [...rows, ...found]
+        .sort(compare)
+        .filter((row, n, all) => n === 0 || compare(row, all[n - 1] as Row) !== 0)
+        .slice(0, limit + 1);
+  }
+  const [items, last] = [rows.slice(0, limit).map(withoutNulls), rows[limit - 1]];
+  if (!last || rows.length <= limit) return { items };
+  return { items, next: Buffer.from(JSON.stringify(keyOf(last))).toString('base64url') };
+}
+
+/** A range for each combination of the values. */
+export function rangesFor(range: Range, choices: Record<string, readonly unknown[]>): Range[] {
+  return Object.entries(choices).reduce(
+    (ranges, [name, values]) =>
+      ranges.flatMap((each) =>
+        values.map((value) => ({ ...each, values: { ...each.values, [name]: value } })),
+      ),
+    [range],
+  );
 }
 
 /** The conditions whose parameter was given, for a WHERE clause. */

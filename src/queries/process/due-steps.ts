@@ -1,12 +1,11 @@
-import type { Session } from '../../domain/access/session.js';
+import type { Role } from '../../domain/access/session.js';
 import { isoTime } from '../../domain/clock.js';
-import { distinct } from '../../domain/collections.js';
 import { STEP_ROLES } from '../../domain/process/running/actions.js';
 import { Declare } from '../../messages/message.js';
 import { integer, name } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { instancesProjection } from '../../projections/instances.js';
-import { groupParty, POOLS, userParty } from '../../projections/work-items.js';
+import { partiesOf, POOLS, poolsOf } from '../../projections/work-items.js';
 import { answer, Query } from '../query.js';
 
 @Declare(
@@ -27,30 +26,34 @@ const ALL_POOLS = `WITH RECURSIVE pools(pool) AS (
     UNION ALL SELECT (SELECT min(pool) ${OF_COMPONENT} AND pool > pools.pool) FROM pools WHERE pool NOT NULL
   ) SELECT pool FROM pools WHERE pool NOT NULL`;
 
-const DUE = `SELECT instance, node, due_at AS due ${OF_COMPONENT} AND pool = @pool AND due_at <= @now
-  AND (@isAdmin OR parties IS NULL OR coalesce(assignee, @me) = @me
-    AND EXISTS (SELECT 1 FROM json_each(parties) WHERE value IN (SELECT value FROM json_each(@parties))))
-  ORDER BY due_at LIMIT @limit`;
-
-function poolsOf({ roles, groups }: Session): string[] {
-  return [
-    ...(roles.includes('service') ? [POOLS.service] : []),
-    ...(roles.includes('worker') ? [POOLS.anyone, POOLS.listed, ...distinct(groups).map(groupParty)] : []),
-  ];
-}
+const dueIn = (range: string) =>
+  `SELECT instance, node, due_at AS due ${range} AND due_at <= @now ORDER BY due_at LIMIT +@limit`;
+const IN_POOL = dueIn(`${OF_COMPONENT} AND pool = @owner`);
+const LISTED = dueIn(
+  'FROM work_parties INDEXED BY parties_by_due WHERE component = @component AND party = @owner',
+);
 
 answer(GetDueSteps, ({ component, limit }, { views, session, clock }) => {
-  const { agent: me, roles, groups } = session;
-  const isAdmin = roles.includes('admin');
-  const parties = JSON.stringify([userParty(me), ...groups.map(groupParty)]);
-  const values = { component, limit, now: isoTime(clock.now()), isAdmin: Number(isAdmin), me, parties };
+  const has = (role: Role) => session.roles.includes(role);
+  const values = { component, limit, now: isoTime(clock.now()) };
   return views.read(instancesProjection, (db) => {
+    const from = (sql: string, owners: string[]) =>
+      owners.flatMap((owner) =>
+        db.all<{ instance: string; node: number; due: string }>(sql, { ...values, owner }),
+      );
     const everyPool = () => db.all<{ pool: string }>(ALL_POOLS, values).map(({ pool }) => pool);
-    const pools = !isAdmin ? poolsOf(session) : roles.includes('worker') ? everyPool() : [POOLS.service];
-    return pools
-      .flatMap((pool) => db.all<{ instance: string; node: number; due: string }>(DUE, { ...values, pool }))
-      .sort((a, b) => Number(a.due > b.due) - Number(a.due < b.due))
-      .slice(0, limit)
-      .map(({ instance, node }) => ({ instance, node }));
+    const due =
+      has('admin') && has('worker')
+        ? from(IN_POOL, everyPool())
+        : [
+            ...(has('service') || has('admin') ? from(IN_POOL, [POOLS.service]) : []),
+            ...(has('worker')
+              ? [...from(IN_POOL, poolsOf(session)), ...from(LISTED, partiesOf(session))]
+              : []),
+          ];
+    due.sort((a, b) => Number(a.due > b.due) - Number(a.due < b.due));
+    // A step can be listed for several of the session's parties.
+    const steps = new Map(due.map(({ instance, node }) => [`${instance} ${node}`, { instance, node }]));
+    return [...steps.values()].slice(0, limit);
   });
 });

@@ -17,7 +17,8 @@ import { Is } from '../../messages/shape.js';
 import { folded, instancesProjection, searchKey } from '../../projections/instances.js';
 import { templatesProjection } from '../../projections/templates.js';
 import { templateIdOf } from '../../store/ids.js';
-import { conditionsOn, PagedQuery, pageOf } from '../paging.js';
+import type { Database } from '../../store/sqlite/database.js';
+import { conditionsOn, PagedQuery, pageOf, rangesFor, type Range } from '../paging.js';
 import { answer } from '../query.js';
 
 export interface TemplateSummary {
@@ -36,10 +37,14 @@ export class ListTemplates extends PagedQuery<ListTemplates, TemplateSummary> {
 }
 
 answer(ListTemplates, (query, { views }) => {
-  const select = `SELECT id, key, name, version, state, modified_at AS modifiedAt FROM template_versions t
-    WHERE version = (SELECT max(version) FROM template_versions WHERE id = t.id)
-    AND ${conditionsOn(query, { name: 'name = @name' })}`;
-  const selection = { selects: [select], values: { name: query.name }, order: ['name', 'id'] };
+  const newest = 'version = (SELECT max(version) FROM template_versions WHERE id = t.id)';
+  const selection = {
+    columns: 'key, version, state, modified_at AS modifiedAt',
+    ways: [[{ table: 'template_versions t', bounds: newest }]],
+    where: conditionsOn(query, { name: 'name = @name' }),
+    values: { name: query.name },
+    order: ['name', 'id'],
+  };
   return views.read(templatesProjection, (db) => pageOf<TemplateSummary>(db, selection, query));
 });
 
@@ -56,11 +61,12 @@ export interface InstanceSummary {
   endedAt?: string;
 }
 
+type InstanceRow = Omit<InstanceSummary, 'failed'> & { position: number; failed: number };
+
 const scalar = either('must be a string, a number or a boolean', [
   [(value) => ['string', 'number', 'boolean'].includes(typeof value), json],
 ]);
 const MOST_CONDITIONS = 20;
-const FAILED_WORK = "FROM work_items WHERE state = 'FAILED' AND state != 'ACTIVATED'";
 
 @Declare('ListInstances', 'reader', 'Lists instances in the order of their start.')
 export class ListInstances extends PagedQuery<ListInstances, InstanceSummary> {
@@ -76,46 +82,94 @@ export class ListInstances extends PagedQuery<ListInstances, InstanceSummary> {
   @Is(optional(flag)) newestFirst?: boolean;
 }
 
+/** Finds each template by one step through the index. */
+const TEMPLATES_AT_VERSION = `WITH RECURSIVE found(id) AS (
+    SELECT min(template) FROM instances WHERE version = @version
+    UNION ALL SELECT (SELECT min(template) FROM instances WHERE version = @version AND template > found.id)
+    FROM found WHERE id NOT NULL
+  ) SELECT id FROM found WHERE id NOT NULL`;
+
+const instancesBy = (index: string, bounds: string): Range => ({
+  table: `instances i INDEXED BY instances_by_${index}`,
+  bounds,
+});
+
+/** The way by template, version, state and failure, if one of them is asked for. */
+function wayByKind(db: Database, { version, state, failed }: ListInstances, template?: string): Range[][] {
+  if ((template ?? version ?? state ?? failed) === undefined) return [];
+  const kinds = {
+    eachState: state ? [state] : INSTANCE_STATUSES,
+    hasFailed: failed === undefined ? [0, 1] : [Number(failed)],
+  };
+  const ofKind = 'state = @eachState AND failed = @hasFailed';
+  if ((template ?? version) === undefined) return [rangesFor(instancesBy('state', ofKind), kinds)];
+  const ofTemplate = `template = @eachTemplate AND ${ofKind}`;
+  const range =
+    version === undefined
+      ? instancesBy('template', ofTemplate)
+      : instancesBy('version', `version = @version AND ${ofTemplate}`);
+  const eachTemplate = template
+    ? [template]
+    : db.all<{ id: string }>(TEMPLATES_AT_VERSION, { version }).map(({ id }) => id);
+  return [rangesFor(range, { ...kinds, eachTemplate })];
+}
+
+const valueRange = (n: number): Range => ({
+  table: 'instance_values v INDEXED BY instances_by_value',
+  bounds: `v.name = @name${n} AND v.value = @value${n}`,
+  joins: 'CROSS JOIN instances i ON position = v.instance',
+  keys: ['v.instance'],
+});
+
 answer(ListInstances, async (query, { views }) => {
   const { version, state, businessKey } = query;
   const template = query.template && templateIdOf(query.template);
   const wanted = Object.entries(query.where ?? {});
   if (wanted.length > MOST_CONDITIONS)
     throw new LimitExceededException(`where has ${wanted.length} names; the limit is ${MOST_CONDITIONS}.`);
-  const hasFailed = `EXISTS (SELECT 1 ${FAILED_WORK} AND instance = id)`;
-  const where = conditionsOn(query, {
-    template: 'template = @template',
-    version: 'version = @version',
-    state: 'state = @state',
-    businessKey: 'business_key = @businessKey',
-    failed: query.failed ? `id IN (SELECT instance ${FAILED_WORK})` : `NOT ${hasFailed}`,
+  // A plus keeps SQLite from taking the condition for the range's own bound.
+  const conditions = conditionsOn(query, {
+    template: '+template = @template',
+    version: '+version = @version',
+    state: '+state = @state',
+    businessKey: '+business_key = @businessKey',
+    failed: '+failed = @failed',
     text: '(instr(folded_key, @text) OR instr(folded_name, @text))',
   });
   const having = wanted.map(
     (_, n) =>
-      `AND position IN (SELECT instance FROM instance_values WHERE name = @name${n} AND value = @value${n})`,
+      `(SELECT value FROM instance_values WHERE instance = position AND name = @name${n}) = @value${n}`,
   );
-  const select = `SELECT position, id, template, version, name, business_key AS businessKey, state, ${hasFailed} AS failed,
-    started_at AS startedAt, ended_at AS endedAt FROM instances WHERE ${where} ${having.join(' ')}`;
   const sought = wanted.flatMap(([name, value], n): [string, string][] => [
     [`name${n}`, name],
     [`value${n}`, searchKey(value)],
   ]);
   const selection = {
-    selects: [select],
+    columns: `id, template, version, i.name, business_key AS businessKey, state, failed, started_at AS startedAt,
+      ended_at AS endedAt`,
+    where: [conditions, ...having].join(' AND '),
     values: {
-      template,
-      version,
-      state,
-      businessKey,
-      text: folded(query.text ?? ''),
+      ...{
+        template,
+        version,
+        state,
+        businessKey,
+        failed: Number(query.failed),
+        text: folded(query.text ?? ''),
+      },
       ...Object.fromEntries(sought),
     },
     order: ['position'],
     descending: query.newestFirst,
   };
-  const page = await views.read(instancesProjection, (db) =>
-    pageOf<Omit<InstanceSummary, 'failed'> & { position: number; failed: number }>(db, selection, query),
-  );
+  const page = await views.read(instancesProjection, (db) => {
+    const ways = [
+      ...(businessKey === undefined ? [] : [[instancesBy('business_key', 'business_key = @businessKey')]]),
+      ...wanted.map((_, n) => [valueRange(n)]),
+      ...wayByKind(db, query, template),
+    ];
+    if (ways.length === 0) ways.push([{ table: 'instances i', bounds: 'TRUE' }]);
+    return pageOf<InstanceRow>(db, { ...selection, ways }, query);
+  });
   return { ...page, items: page.items.map(({ position, ...row }) => ({ ...row, failed: row.failed === 1 })) };
 });

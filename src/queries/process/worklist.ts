@@ -1,12 +1,18 @@
-import { distinct } from '../../domain/collections.js';
+import type { Session } from '../../domain/access/session.js';
 import type { Values } from '../../domain/process/model/model.js';
 import type { NodeState } from '../../domain/process/running/run.js';
 import { Declare } from '../../messages/message.js';
 import { flag, name, oneOf, optional, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { instancesProjection } from '../../projections/instances.js';
-import { groupParty, POOLS, userParty } from '../../projections/work-items.js';
-import { conditionsOn, PagedQuery, pageOf } from '../paging.js';
+import {
+  assignedParty,
+  assigneeParty,
+  groupParty,
+  partiesOf,
+  poolsOf,
+} from '../../projections/work-items.js';
+import { conditionsOn, PagedQuery, pageOf, rangesFor, type Range } from '../paging.js';
 import { answer } from '../query.js';
 
 const WORK_STATES = ['ACTIVATED', 'RUNNING', 'SUSPENDED', 'FAILED'] as const satisfies NodeState[];
@@ -55,49 +61,87 @@ export class GetWorklist extends PagedQuery<GetWorklist, WorkItem> {
   @Is(optional(oneOf(WORK_STATES))) state?: WorkItem['state'];
 }
 
-const COLUMNS = `w.instance, i.name AS process, business_key AS businessKey, w.name, kind, w.state, component, terms,
+const COLUMNS = `w.instance, i.name AS process, business_key AS businessKey, w.name, kind, w.state, w.component, terms,
   agent, error, since, offer`;
-const JOINED = 'CROSS JOIN instances i ON i.id = w.instance WHERE w.live';
-const ITEMS = `SELECT w.position, w.node, ${COLUMNS} FROM work_items w ${JOINED}`;
-const LISTED = `SELECT p.position, p.node, ${COLUMNS} FROM work_parties p
-  CROSS JOIN work_items w ON w.instance = p.instance AND w.node = p.node ${JOINED}`;
+const JOINED = 'CROSS JOIN instances i ON i.id = w.instance';
 
-/** One SELECT for each pool and party lets each use its index in order; an OR would sort all their rows. */
-function sourcesFor({ mine, group, assignee }: GetWorklist, groups: string[]): string[] {
-  if (!mine) {
-    if (assignee !== undefined) return [`${LISTED} AND party = @assigneeParty`];
-    return group === undefined ? [ITEMS] : [`${ITEMS} AND pool = @group`, `${LISTED} AND party = @group`];
-  }
-  const isFree = 'agent IS NULL AND coalesce(assignee, @me) = @me';
-  return [
-    `${ITEMS} AND agent = @me`,
-    ...['@anyone', ...groups].map((pool) => `${ITEMS} AND agent IS NULL AND pool = ${pool}`),
-    ...['@myParty', ...groups].map((party) => `${LISTED} AND party = ${party} AND ${isFree}`),
-  ];
+function itemsBy(index: string, bounds: string): Range {
+  return {
+    table: `work_items w ${index}`,
+    bounds: `${bounds} AND live`,
+    joins: JOINED,
+    keys: ['w.position', 'w.node'],
+  };
 }
 
+const OF_INSTANCE = itemsBy('INDEXED BY sqlite_autoindex_work_items_1', 'w.instance = @instance');
+const IN_STATE = itemsBy('INDEXED BY work_by_state', 'w.state = @each');
+const IN_POOL = itemsBy('INDEXED BY work_by_pool', 'pool = @owner AND w.state = @each');
+const HELD = itemsBy('INDEXED BY work_by_agent', 'agent = @owner AND w.state = @each');
+const LISTED: Range = {
+  table: 'work_parties p',
+  bounds: 'party = @owner AND p.state = @each',
+  joins: `CROSS JOIN work_items w ON w.instance = p.instance AND w.node = p.node ${JOINED}`,
+  keys: ['p.position', 'p.node'],
+};
+
+/** Each filter gives a way to the items. Ranges that another filter rules out are left out. */
+function waysTo({ mine, group, assignee, agent, instance, state }: GetWorklist, session: Session): Range[][] {
+  if (instance !== undefined) return [[OF_INSTANCE]];
+  const isHeld = (each: string) => each === 'RUNNING' || each === 'SUSPENDED';
+  const states = WORK_STATES.filter(
+    (each) => each === (state ?? each) && (agent === undefined || isHeld(each)),
+  );
+  const [held, free] = [states.filter(isHeld), states.filter((each) => !isHeld(each))];
+  const ranges = (range: Range, owner: string[], each = states) => rangesFor(range, { owner, each });
+  const ways: Range[][] = [];
+  if (agent !== undefined) ways.push(ranges(HELD, [agent]));
+  if (assignee !== undefined) ways.push(ranges(LISTED, [assigneeParty(assignee)]));
+  if (group !== undefined) {
+    const open = assignee === undefined ? [groupParty(group)] : [];
+    ways.push([...ranges(IN_POOL, open), ...ranges(LISTED, [...open, assignedParty(group)])]);
+  }
+  if (mine) {
+    const pools = poolsOf(session).filter(
+      (pool) => assignee === undefined && (group === undefined || pool === groupParty(group)),
+    );
+    const parties = partiesOf(session).filter(
+      (party) => assignee === undefined || party === assigneeParty(assignee),
+    );
+    const holders = (agent ?? session.agent) === session.agent ? [session.agent] : [];
+    ways.push([
+      ...ranges(HELD, holders, held),
+      ...ranges(IN_POOL, pools, free),
+      ...ranges(LISTED, parties, free),
+    ]);
+  }
+  return ways.length > 0 ? ways : [rangesFor(IN_STATE, { each: states })];
+}
+
+const isFor = (pools: string, parties: string) => `(pool IN (SELECT value FROM json_each(${pools}))
+  OR EXISTS (SELECT 1 FROM json_each(parties) WHERE value IN (SELECT value FROM json_each(${parties}))))`;
+
 answer(GetWorklist, async (query, { views, session }) => {
-  const { group, agent, assignee, instance, state } = query;
-  const where = conditionsOn(query, {
-    group: '(pool = @group OR @group IN (SELECT value FROM json_each(parties)))',
-    agent: 'agent = @agent',
-    assignee: 'assignee = @assignee',
-    instance: 'w.instance = @instance',
-    // The second part lets the partial index be used.
-    state: state === 'ACTIVATED' ? 'w.state = @state' : "w.state = @state AND w.state != 'ACTIVATED'",
-  });
-  const mine = distinct(session.groups).map((each, index) => [`group${index}`, groupParty(each)] as const);
+  const { group = '', agent, assignee, instance, state } = query;
   const selection = {
-    selects: sourcesFor(
-      query,
-      mine.map(([name]) => `@${name}`),
-    ).map((source) => `${source} AND ${where}`),
+    columns: COLUMNS,
+    ways: waysTo(query, session),
+    where: conditionsOn(
+      { ...query, mine: query.mine || undefined },
+      {
+        group: isFor('@ofGroup', '@ofGroup'),
+        agent: 'agent = @agent',
+        assignee: 'assignee = @assignee',
+        // The plus keeps SQLite from taking this for the range's own bound.
+        state: '+w.state = @state',
+        mine: `coalesce(agent = @me, ${isFor('@myPools', '@myParties')})`,
+      },
+    ),
     values: {
-      ...{ agent, assignee, instance, state, me: session.agent, anyone: POOLS.anyone },
-      group: groupParty(group ?? ''),
-      assigneeParty: userParty(assignee ?? ''),
-      myParty: userParty(session.agent),
-      ...Object.fromEntries(mine),
+      ...{ agent, assignee, instance, state, me: session.agent },
+      ofGroup: JSON.stringify([groupParty(group), assignedParty(group)]),
+      myPools: JSON.stringify(poolsOf(session)),
+      myParties: JSON.stringify(partiesOf(session)),
     },
     order: ['position', 'node'],
   };
