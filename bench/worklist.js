@@ -1,20 +1,50 @@
+import { randomUUID } from 'node:crypto';
 import { equal } from 'node:assert/strict';
 import { growth, medians, withApp } from './measure.js';
-import { releasedChain, runInstances } from './workload.js';
+import { runInstances } from './workload.js';
 
+/** Releases an activity, since only a step that has one is claimed by group. */
+async function releasedActivity(app, s) {
+  const [component, operation, activity] = [randomUUID(), randomUUID(), randomUUID()];
+  const { branch } = await app.revisions.createBranch(s);
+  for (const definition of [
+    { id: component, kind: 'component', name: 'Lab' },
+    { id: operation, kind: 'operation', name: 'Blood', parent: component },
+    { id: activity, kind: 'activity', name: 'Count', parent: operation },
+  ])
+    await app.activities.storeDevelopmentDefinition(s, definition, branch);
+  await app.revisions.releaseBranch(s, branch);
+  return activity;
+}
+
+/** So many steps wait for the lab, and the newest has failed. */
 async function withOpenWork(app, s, count) {
-  await runInstances(app, s, await releasedChain(app, s), { count, steps: [] });
-  return async () => equal((await app.instances.worklist(s, { mine: true, limit: 50 })).items.length, 50);
+  const flow = [{ step: 'Test', activity: await releasedActivity(app, s), group: 'lab' }];
+  await app.templates.deploy(s, { name: 'Tests', flow });
+  await runInstances(app, s, 'Tests', { count, steps: [] });
+  await app.instances.failStep(s, (await app.instances.start(s, 'Tests')).id, 'Test');
+  const memberOf = (group) => app.localSession(group, { roles: ['reader', 'worker'], groups: [group] });
+  const listed = async (filter) => (await app.instances.worklist(memberOf('lab'), filter)).items.length;
+  return {
+    'first page of a worklist': async () => equal(await listed({ mine: true, limit: 50 }), 50),
+    'worklist of `FAILED`': async () => equal(await listed({ state: 'FAILED' }), 1),
+    'claim by another group': async () => equal((await app.workers.claim(memberOf('ward'), 'Lab')).length, 0),
+  };
 }
 
 export default () =>
   withApp((few, s) =>
     withApp(async (many) => {
-      const times = await medians(
-        501,
-        await withOpenWork(few, s, 1000),
-        await withOpenWork(many, s, 100_000),
-      );
-      return [growth('first page of a worklist: 100,000 open steps against 1,000', times, 2)];
+      const [small, large] = [await withOpenWork(few, s, 1000), await withOpenWork(many, s, 100_000)];
+      const rows = [];
+      for (const work of Object.keys(small))
+        rows.push(
+          growth(
+            `${work}: 100,000 open steps against 1,000`,
+            await medians(501, small[work], large[work]),
+            2,
+          ),
+        );
+      return rows;
     }),
   );
