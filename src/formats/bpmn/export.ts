@@ -24,7 +24,7 @@ export interface BpmnExport {
   report: CheckReport;
 }
 
-const TAGS: Record<GraphNode['type'], string> = {
+const TAGS: Partial<Record<GraphNode['type'], string>> = {
   start: 'startEvent',
   end: 'endEvent',
   step: 'task',
@@ -77,7 +77,7 @@ export function elementId({ id, key }: GraphNode): string {
 function kindOf(node: GraphNode): string {
   if (node.worker !== undefined) return 'serviceTask';
   if (node.compute) return 'scriptTask';
-  return ASSIGNMENT_TERMS.some((term) => node[term] !== undefined) ? 'userTask' : TAGS[node.type];
+  return ASSIGNMENT_TERMS.some((term) => node[term] !== undefined) ? 'userTask' : (TAGS[node.type] ?? 'task');
 }
 
 function workDetails(node: GraphNode) {

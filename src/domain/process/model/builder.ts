@@ -83,6 +83,7 @@ export class Builder {
       const branches = outline.parallel.map((flow) => this.flow(flow));
       return { type: 'parallel', id, end: this.newId(), key, branches };
     }
+    if (!('choice' in outline || 'loop' in outline)) throw new Error('This kind of block cannot be built.');
     const { group } = outline;
     if ('choice' in outline) {
       const branches = outline.branches.map((branch) => this.branch(branch, id));

@@ -1,5 +1,6 @@
 import { plain } from '../../json.js';
 import type { CheckReport } from '../../report.js';
+import { isOpen, stateOf, type NodeState, type Run, type Work } from '../running/run.js';
 import {
   conditionsOf,
   EXIT,
@@ -9,7 +10,7 @@ import {
   type Process,
   type Values,
 } from './model.js';
-import { isOpen, stateOf, type NodeState, type Run, type Work } from '../running/run.js';
+import type { Destination, Trigger } from './outline.js';
 import { termsOf, type StepTerms } from './step-terms.js';
 import {
   decisionAt,
@@ -28,6 +29,14 @@ export interface GraphNode extends StepTerms {
   key?: string;
   /** The other end of the node's block. */
   partner?: number;
+  /** For a stage or handler: the first node of its block, which is the start node for a handler of the process. */
+  owner?: number;
+  /** What a handler catches. */
+  trigger?: Trigger;
+  /** A handler's own, which is also its name. */
+  label?: string;
+  /** Where an exit leads, as it was written. */
+  exit?: Destination;
   group?: string;
   reads?: DataEdge[];
   writes?: DataEdge[];
@@ -40,6 +49,8 @@ export interface GraphNode extends StepTerms {
   state?: NodeState;
   /** The label that was chosen. */
   decision?: string;
+  /** Those of an inclusive choice, which `decision` joins with commas. */
+  decisions?: string[];
   /** Who started the step. */
   agent?: string;
   /** Why the step or condition failed. */
@@ -53,8 +64,11 @@ export interface GraphNode extends StepTerms {
 export interface GraphEdge {
   from: number;
   to: number;
-  type: 'control' | 'sync' | 'loop';
+  /** `handler` leads from a block's first node to one of its handlers, and `exit` from an exit to where it goes on. */
+  type: 'control' | 'sync' | 'loop' | 'handler' | 'exit';
   label?: string;
+  /** A branch's. */
+  key?: string;
   condition?: string;
   default?: boolean;
 }

@@ -1,6 +1,6 @@
 import type { DataElement, Values } from './model.js';
 import type { NodeReference } from './references.js';
-import type { StepTerms } from './step-terms.js';
+import type { Mapping, StepTerms } from './step-terms.js';
 
 // A process as users write it, in code or as JSON.
 
@@ -20,6 +20,27 @@ export interface StepOutline extends StepTerms {
   config?: Values;
   /** From the activity's parameters to data elements. A parameter that is not listed uses its own name. */
   map?: Record<string, string>;
+  on?: HandlerOutline[];
+}
+
+/** What a handler catches. It has one of these. */
+export interface Trigger {
+  /** An error's code, or `*` for any. */
+  error?: string;
+  /** A step that has run out of attempts. */
+  failure?: boolean;
+}
+
+/** It abandons what is left of its block. After its flow, the process goes on behind that block. */
+export interface HandlerOutline extends Trigger {
+  label?: string;
+  key?: string;
+  /** From the error's data. */
+  writes?: DataUse[];
+  /** Evaluated on the error's data and on `error`, which has its `code` and `message`. */
+  outputs?: Mapping;
+  keepResult?: boolean;
+  flow: BlockOutline[];
 }
 
 export interface ParallelOutline {
@@ -29,6 +50,8 @@ export interface ParallelOutline {
 
 export interface BranchOutline {
   label: string;
+  /** Identifies the branch from one version to the next, before its label does. */
+  key?: string;
   condition?: string;
   /** Taken when no condition holds. */
   default?: boolean;
@@ -39,6 +62,8 @@ export interface ChoiceOutline {
   choice: string;
   key?: string;
   group?: string;
+  /** Takes every branch that holds, or else the default. */
+  many?: boolean;
   branches: BranchOutline[];
 }
 
@@ -51,7 +76,38 @@ export interface LoopOutline {
   redo?: BlockOutline[];
 }
 
-export type BlockOutline = StepOutline | ParallelOutline | ChoiceOutline | LoopOutline;
+export interface SectionOutline {
+  section: string;
+  key?: string;
+  flow: BlockOutline[];
+  on?: HandlerOutline[];
+}
+
+export interface StageOutline {
+  stage: string;
+  key?: string;
+  flow: BlockOutline[];
+}
+
+/** Entered at its first stage. A stage whose flow ends goes on to the next, and the last one leaves the block. */
+export interface StagesOutline {
+  stages: StageOutline[];
+  name?: string;
+  key?: string;
+}
+
+/** Where an exit leads. A stage or block is given by its key or name, and the nearest one around the exit is meant. */
+export type Destination =
+  | { goto: string }
+  /** Goes on after a section, loop or stages; true finishes the instance. */
+  | { leave: true | string; terminate?: boolean }
+  | { throw: string };
+
+/** The last of its flow. */
+export type ExitOutline = Destination & { name?: string; key?: string };
+
+export type BlockOutline =
+  StepOutline | ParallelOutline | ChoiceOutline | LoopOutline | SectionOutline | StagesOutline | ExitOutline;
 
 export interface SyncOutline {
   /** A block is left at its last node and entered at its first, unless `fromSide` or `toSide` says otherwise. */
@@ -72,5 +128,6 @@ export interface Outline {
   initiator?: string;
   data?: DataElement[];
   flow: BlockOutline[];
+  on?: HandlerOutline[];
   sync?: SyncOutline[];
 }

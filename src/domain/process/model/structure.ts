@@ -12,7 +12,26 @@ import {
 } from './model.js';
 
 export type NodeType =
-  'start' | 'end' | 'step' | 'andSplit' | 'andJoin' | 'xorSplit' | 'xorJoin' | 'loopStart' | 'loopEnd';
+  | 'start'
+  | 'end'
+  | 'step'
+  | 'andSplit'
+  | 'andJoin'
+  | 'xorSplit'
+  | 'xorJoin'
+  | 'loopStart'
+  | 'loopEnd'
+  | 'orSplit'
+  | 'orJoin'
+  | 'sectionStart'
+  | 'sectionEnd'
+  | 'stagesStart'
+  | 'stagesEnd'
+  | 'stage'
+  | 'exit'
+  | 'handler'
+  /** Where a step and the flows of its handlers meet. */
+  | 'merge';
 
 const BORDERS: Record<Container['type'], [NodeType, NodeType]> = {
   parallel: ['andSplit', 'andJoin'],

@@ -10,6 +10,7 @@ export const NODE_STATES = [
   'FAILED',
   'COMPLETED',
   'SKIPPED',
+  'CANCELLED',
 ] as const;
 export type NodeState = (typeof NODE_STATES)[number];
 
