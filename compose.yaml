@@ -1,11 +1,8 @@
-# Two nodes on one shared store. Run one profile: docker compose --profile postgres up
+# Two nodes on one shared store. Run one profile: docker compose --profile postgres up --build
 # The first node to start prints the admin token. Change the password before any real use.
 x-node: &node
-  image: node:20
-  working_dir: /app
-  volumes: ['.:/app:ro']
+  build: .
   restart: on-failure
-  command: node dist/cli/main.js serve --host 0.0.0.0 --data /tmp/graftwork
 
 x-on-postgres: &on-postgres
   <<: *node
