@@ -87,7 +87,7 @@ function progress(
     if (transition.outputs) trackValues(db, event, transition.outputs, transition.backdated?.superseded);
     if (finishes(transition)) setState(db, event, 'finished');
   });
-  if (open) refreshWork(db, instanceIdOf(event.stream), open);
+  if (open) refreshWork(db, event, open);
 }
 
 /** The list of instances, the values that they can be found by, and the work that is open in them. */

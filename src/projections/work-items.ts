@@ -132,9 +132,22 @@ export function trackWork(db: Database, event: Recorded<InstanceEvent>, transiti
   }
 }
 
-export function refreshWork(db: Database, instance: string, open: OpenWork[]): void {
-  const sql = `UPDATE work_items SET name = ?, pool = ?, component = ?, assignee = ?, parties = ?, terms = ? ${ITEM}`;
-  for (const { node, name, work } of open) db.run(sql, name, ...columnsOf(work), instance, node);
+export function refreshWork(
+  db: Database,
+  { stream, streamVersion }: Recorded<InstanceEvent>,
+  open: OpenWork[],
+): void {
+  const sql = `UPDATE work_items
+    SET name = ?, pool = ?, component = ?, assignee = ?, parties = ?, terms = ?, offer = coalesce(?, offer) ${ITEM}`;
+  for (const { node, name, work, isNewOffer } of open)
+    db.run(
+      sql,
+      name,
+      ...columnsOf(work),
+      isNewOffer ? offerToken(streamVersion, node) : null,
+      instanceIdOf(stream),
+      node,
+    );
 }
 
 export function renumberWork(db: Database, instance: string, from: number, to: number): void {

@@ -111,6 +111,25 @@ describe("a person's step", () => {
     expect((await node('A')).work.groups).to.deep.equal(['north']);
   });
 
+  it('cannot be seized by a clerk while its expressions have failed, nor opened to all by its assignee', async () => {
+    const { it, as } = await running([{ step: 'A', assignee: '=boss' }], { open: true });
+    await failure(as('bob', CLERK).assign('A', 'bob'), 'ACCESS_DENIED', /after a failure/);
+    await it.setData({ boss: 'kim' });
+    await it.retryStep('A');
+    await failure(as('kim', CLERK).assign('A', null), 'ACCESS_DENIED', /opening it to everyone/);
+  });
+
+  it('is offered under a new token when its inputs change', async () => {
+    const { it, work } = await running([{ step: 'A', inputs: { sum: 'x' } }], {
+      open: true,
+      start: { x: 1 },
+    });
+    const [{ offer }] = await work();
+    await it.setData({ x: 1000 });
+    await failure(it.completeStep('A', {}, { offer }), 'INVALID_STATE', /stale/);
+    await it.completeStep('A', {}, { offer: (await work())[0].offer });
+  });
+
   it("goes to the instance's initiator", async () => {
     const { node } = await running([{ step: 'A', assignee: '${starter}' }], {
       open: true,

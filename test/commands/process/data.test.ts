@@ -224,6 +224,16 @@ describe('the history rule on values', () => {
     expect(await redeploy(flow({ x: 'a + a' }, { b: 'x + r' }))).to.equal('migrated');
   });
 
+  it('tells all data from listed reads, and from none', async () => {
+    const { it, app, s } = await running([...steps('A'), { step: 'B', worker: 'b', reads: [] }], {
+      open: true,
+    });
+    await it.completeStep('A', { x: 1 });
+    const reading = { type: 'AddDataEdge', node: 'A', access: 'read', element: 'y', optional: true };
+    await failure(it.change([reading]), 'CHANGE_REFUSED', /having read all data/);
+    expect((await app.workers.claim(s, 'b'))[0].inputs).to.deep.equal({});
+  });
+
   it('replays corrections at their place', async () => {
     const { it, redeploy } = await running([...steps('A'), branching('a > 5')], options);
     await it.setData({ a: 9 });

@@ -36,7 +36,7 @@ export function applyChanges(
   for (const change of changes) {
     const structure = structureOf(process);
     const badReferences: ReportEntry[] = [];
-    builder.data = process.data;
+    [builder.data, builder.isOpen] = [process.data, process.open === true];
     const edit = operationFor(change).prepare(change, {
       builder,
       node(reference, end = 'first') {

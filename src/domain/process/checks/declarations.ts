@@ -90,6 +90,15 @@ function* termFaults(step: Step): Generator<Fault> {
     if (!Object.hasOwn({ ...step.compute, ...step.outputs }, element))
       yield ['INVALID_STEP', `writes "${element}", but does not compute it.`];
   }
+  for (const mapping of [step.inputs, step.compute, step.outputs]) {
+    // JavaScript puts such keys first, whatever their written order.
+    const [first = '', second] = Object.keys(mapping ?? {});
+    if (second !== undefined && /^\d+$/.test(first))
+      yield [
+        'INVALID_STEP',
+        `maps "${first}", but a name of digits alone loses its place in the order. Rename it.`,
+      ];
+  }
   if (step.due !== undefined && !isExpression(step.due) && dueDate(step.due, isoTime(0)) === undefined)
     yield ['INVALID_STEP', `is due "${step.due}". Give ${DUE_EXAMPLE}.`];
 }

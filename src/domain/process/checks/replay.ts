@@ -234,6 +234,17 @@ export class Replay extends Execution {
         !optional && !available.includes(element) && elementOf(this.structure.process, element),
     );
     if (missing) return `but would not have had its input "${missing.element}"`;
+    const { process } = this.structure;
+    if (
+      process.open &&
+      this.past.process.open &&
+      !step.compute &&
+      !former.compute &&
+      !step.reads !== !former.reads
+    )
+      return step.reads
+        ? 'having read all data, but would have read only some'
+        : 'but would have read all data';
     const [read, wouldRead] = [inputNames(former, record.reads ?? []), inputNames(step, available)];
     if (!same(read, wouldRead))
       return `having read ${excerpt(read)}, but would have read ${excerpt(wouldRead)}`;

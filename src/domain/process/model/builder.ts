@@ -35,6 +35,7 @@ export class Builder {
   readonly steps: number[] = [];
   /** The data elements that parameters and conditions may use. */
   data: DataElement[] = [];
+  isOpen = false;
 
   constructor(
     private readonly environment: Environment,
@@ -46,7 +47,7 @@ export class Builder {
   }
 
   process({ name, key, description, open, initiator, data = [], flow, sync = [] }: Outline): Process {
-    this.data = data;
+    [this.data, this.isOpen] = [data, open === true];
     const process = {
       key,
       name,
@@ -123,7 +124,8 @@ export class Builder {
       key: outline.key,
       name: outline.step,
       group: outline.group ?? bound?.group,
-      reads: edgesOf(outline.reads, bound?.reads),
+      // In an open process, no reads at all would stand for all data.
+      reads: edgesOf(outline.reads, bound?.reads) ?? (this.isOpen && outline.reads ? [] : undefined),
       writes: edgesOf(outline.writes, bound?.writes),
       activity: bound?.activity,
       ...termsOf(outline),

@@ -18,7 +18,7 @@ export interface Meter {
 export interface Scope {
   /** The expression's `reads`, which help to parse names with spaces in them. */
   names: string[];
-  /** Undefined for a variable without a value, which reads as null. It throws for one that may not be read. */
+  /** Undefined for a variable without a value, which reads as null. */
   valueOf(name: string): Json | undefined;
   /** True for a `date` element, whose text stands for a point in time. */
   isDate(name: string): boolean;
@@ -37,6 +37,6 @@ export interface ExpressionLanguage {
 }
 
 /** Whether a field that is a literal as a rule holds an expression. */
-export function isExpression(text: unknown): text is string {
+export function isExpression(text: unknown): text is `${string}${'=' | '{'}${string}` {
   return typeof text === 'string' && /^=|[$#]\{/.test(text);
 }

@@ -87,14 +87,8 @@ export class Evaluator {
   private scopeFor({ reads }: Expression): Scope {
     const { process, data, locals } = this;
     const { now, businessKey, meter } = this.occasion;
-    const valueOf = (name: string) => {
-      if (locals.has(name)) return locals.get(name);
-      const variable = variableOf(process, name);
-      // The checks know nothing of such a read.
-      if (variable && !variable.shared && !reads.includes(name))
-        throw new Error(`"${name}" is declared and not shared, so it cannot be read by a computed name`);
-      return variable && data.get(name);
-    };
+    const valueOf = (name: string) =>
+      locals.has(name) ? locals.get(name) : variableOf(process, name) && data.get(name);
     const isDate = (name: string) => {
       const value = locals.get(name);
       return elementOf(process, name)?.type === 'date' && (value === undefined || fitsType(value, 'date'));

@@ -181,7 +181,8 @@ function evolve(
       state.completions.set(transition.node, (state.completions.get(transition.node) ?? 0) + 1);
     if (finishes(transition)) state.status = 'finished';
   }
-  for (const { node, work } of 'open' in data ? data.open : []) recordOf(node).work = work;
+  for (const { node, work, isNewOffer } of 'open' in data ? data.open : [])
+    Object.assign(recordOf(node), { work }, isNewOffer && { offer: offerToken(streamVersion, node) });
 }
 
 export function hasEnded({ status }: InstanceState): boolean {

@@ -1,13 +1,14 @@
+import { requireRole } from '../../access/session.js';
 import { InvalidStateException, present } from '../../errors.js';
 import { same } from '../../json.js';
+import type { NodeReference } from '../model/references.js';
+import { mention } from '../model/structure.js';
 import { isForWorker, requireActionable } from './actions.js';
 import { executionOf, type Case } from './case.js';
 import { isAutomatic } from './execution.js';
 import { requireStarted, type InstanceEvent, type InstanceState } from './instance.js';
-import type { NodeReference } from '../model/references.js';
 import { isOpen } from './run.js';
-import { mention } from '../model/structure.js';
-import { workAt } from './work.js';
+import { isForAnyone, workAt } from './work.js';
 
 /** Offers a failed step again, or evaluates again the expressions that failed. */
 export function retryStep(current: Case, reference: NodeReference): InstanceEvent[] {
@@ -67,6 +68,15 @@ export function assignStep(current: Case, reference: NodeReference, assignee?: s
   if (!isOpen(record)) throw new InvalidStateException(`${cannot} it has been decided.`);
   if (lease) throw new InvalidStateException(`${cannot} a worker has claimed it. Reset it first.`);
   const work = { ...former, assignee, handedOver: true };
+  const step = node.block?.type === 'step' ? node.block : undefined;
+  // Whom it is for may be just what has failed, and a clerk may pass it on but not open it to all.
+  const isUnsettled = state === 'FAILED' && record.startedAt === undefined;
+  if ((step?.assignee ?? step?.users ?? step?.groups) !== undefined && (isUnsettled || isForAnyone(work)))
+    requireRole(
+      current.session,
+      ['operator', 'admin'],
+      `${cannot} ${isUnsettled ? 'after a failure' : 'opening it to everyone'}, that`,
+    );
   const isTakenAway = (state === 'RUNNING' || state === 'SUSPENDED') && agent !== assignee;
   if (!isTakenAway && same(work, former)) return [];
   if (isTakenAway) execution.set(node, 'ACTIVATED', { work });

@@ -7,11 +7,13 @@ import { termsOf } from '../model/step-terms.js';
 import { structureOf } from '../model/structure.js';
 import { keepingHandover, workAt, workOffered } from './work.js';
 
-/** A node's work as it is from now on, without a new offer. */
+/** A node's work as it is from now on. */
 export interface OpenWork {
   node: number;
   name: string;
   work: Work;
+  /** True if its inputs have changed, which makes the token of the offer stale. */
+  isNewOffer?: boolean;
 }
 
 /**
@@ -30,11 +32,16 @@ export function refreshedWork(
     if (!record || !isOpen(record)) return [];
     const { work: former, state, offeredOn, startedAt } = record;
     const [step, was] = [node.block, structureOf(before).find(node.id)?.block];
-    const isNewOffer = offered.has(node.id);
+    const isJustOffered = offered.has(node.id);
     const entry = (work: Work) =>
-      (isNewOffer || structureOf(before).find(node.id)?.name === node.name) && same(work, former)
+      (isJustOffered || structureOf(before).find(node.id)?.name === node.name) && same(work, former)
         ? []
-        : { node: node.id, name: node.name, work };
+        : {
+            node: node.id,
+            name: node.name,
+            work,
+            isNewOffer: !same(work.inputs, former?.inputs) || undefined,
+          };
     if (step?.type !== 'step' || (state === 'FAILED' && startedAt === undefined))
       return entry(keepingHandover(workAt(node), former));
     const { group, component } = workAt(node);

@@ -12,8 +12,17 @@ import { decisionAt, type Node } from '../model/structure.js';
 export function workAt(node: Node): Work {
   const decision = decisionAt(node);
   if (decision) return { kind: 'decision', group: decision.group, labels: labelsOf(decision) };
-  const { group, activity, worker, form } = node.block as Step;
-  return { kind: 'step', group, component: worker ?? activity?.component, worker, form };
+  const { group, activity, worker, form, assignee, users, groups } = node.block as Step;
+  const literals = (given: string | string[] = []) => {
+    const names = [given].flat().filter((text) => !isExpression(text));
+    return names.length > 0 ? names : undefined;
+  };
+  const people = (assignee ?? users ?? groups) && {
+    assignee: literals(assignee)?.[0],
+    users: literals(users),
+    groups: literals(groups),
+  };
+  return { kind: 'step', group, component: worker ?? activity?.component, worker, form, ...people };
 }
 
 function nameIn(value: Json): string | undefined {
