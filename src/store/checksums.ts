@@ -13,7 +13,7 @@ const SEAL_LENGTH = `${OPENING}01234567",`.length;
 const UNSEALED_KEYS = ['at', 'agent', 'agentPosition', 'commandId', 'idempotency'];
 
 export class DamagedEvent extends DataSourceException {
-  constructor({ stream, streamVersion }: Placed, cause?: unknown) {
+  constructor({ stream, streamVersion }: Pick<Placed, 'stream' | 'streamVersion'>, cause?: unknown) {
     super(
       `The event store is damaged: event ${streamVersion} of stream "${stream}" is not as it was written. Restore a backup.`,
       { cause },

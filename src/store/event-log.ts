@@ -79,8 +79,12 @@ export class EventLog {
     }));
   }
 
-  readStream(stream: string, afterVersion: number, limit = PAGE_EVENTS): Promise<StoredEvent[]> {
-    return this.store.events.readStream(stream, afterVersion, limit);
+  async readStream(stream: string, afterVersion: number, limit = PAGE_EVENTS): Promise<StoredEvent[]> {
+    const page = await this.store.events.readStream(stream, afterVersion, limit);
+    // An event whose stream or number is damaged is not found, so its checksum cannot tell.
+    const gap = page.findIndex(({ streamVersion }, index) => streamVersion !== afterVersion + index + 1);
+    if (gap >= 0) throw new DamagedEvent({ stream, streamVersion: afterVersion + gap + 1 });
+    return page;
   }
 
   /** The events of a stream from just after one version up to another, or to its end. */

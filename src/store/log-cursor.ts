@@ -37,7 +37,9 @@ export class LogCursor {
   private async requireSamePast(): Promise<void> {
     const { log, last, position } = this;
     const isReached = position === (last?.position ?? 0) || (await log.head()) >= position;
-    if (isReached && (!last || (await log.holds(last)))) return;
+    // An idle reader asks often, and the first question spares it the event's text.
+    const isKept = !last || (await log.lastId(last.stream)) === last.id || (await log.holds(last));
+    if (isReached && isKept) return;
     throw new LostPast(
       `The event store went back in time: it no longer holds what was read up to position ${position}. Subscribe again from the start.`,
     );

@@ -39,6 +39,15 @@ describe("an event's checksum", () => {
         expect(() => decode({ ...stored, [field]: flipped }), `${flipped}`).to.throw(DAMAGED);
   });
 
+  it('is not needed to miss an event in the middle of a stream', async () => {
+    const { app, s, data } = await openApp();
+    for (let n = 0; n < 3; n++) await app.revisions.createBranch(s);
+    new Sqlite(join(data, 'events.db'))
+      .exec("UPDATE events SET stream = 'repositorx' WHERE position = 2")
+      .close();
+    await failure((await openApp({ data })).app.revisions.createBranch(s), 'DATA_SOURCE', /damaged: event 2/);
+  });
+
   for (const damage of ["data = replace(data, '1000', '9000')", "type = 'BranchCreatee'"]) {
     it(`names the store wherever the event is read, after ${damage}`, async () => {
       const data = await restoredStore();
