@@ -24,7 +24,8 @@ describe('backup and restore', () => {
     await work();
     const backup = cliOn('--data', data)('backup', file).finally(() => (isCopying = false));
     while (isCopying && revisions < 300) await work();
-    expect(await cliOn('--data', target)('restore', file)).to.deep.equal(await backup);
+    const copied = await backup;
+    expect(await cliOn('--data', target)('restore', file)).to.deep.equal(copied);
     const restored = (await openApp({ data: target })).app;
     const { revision } = await restored.revisions.getLatestRevision(s);
     expect(await restored.resources.getLatestResource(s, id(1))).to.deep.equal(bytes(`text ${revision}`));
