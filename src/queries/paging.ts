@@ -56,6 +56,13 @@ export interface PageSelection {
   descending?: boolean;
 }
 
+/** For a list whose index SQLite finds by itself. The SELECT gives the columns of the order too. */
+export type PlainSelection = Omit<PageSelection, 'columns' | 'ways' | 'where'> & { selects: [string] };
+
+function asRanges({ selects: [select], ...rest }: PlainSelection): PageSelection {
+  return { ...rest, columns: '*', ways: [[{ table: `(${select})`, bounds: 'TRUE' }]], where: 'TRUE' };
+}
+
 type Key = (string | number)[];
 
 /** How many rows of each range are looked at to choose a way. */
@@ -124,9 +131,10 @@ class RangeReader {
 /** A page that begins after the last row of the one before, so it costs the same anywhere in the list. */
 export function pageOf<Row extends object>(
   db: Database,
-  selection: PageSelection,
+  given: PageSelection | PlainSelection,
   { limit = 100, after }: Paging,
 ): Page<Row> {
+  const selection = 'selects' in given ? asRanges(given) : given;
   const { order, descending } = selection;
   const reader = new RangeReader(
     db,

@@ -127,7 +127,7 @@ answer(GetWorklist, async (query, { views, session }) => {
     columns: COLUMNS,
     ways: waysTo(query, session),
     where: conditionsOn(
-      { ...query, mine: query.mine || undefined },
+      { group: query.group, agent, assignee, state, mine: query.mine || undefined },
       {
         group: isFor('@ofGroup', '@ofGroup'),
         agent: 'agent = @agent',
