@@ -6,7 +6,7 @@ export type { OpenOptions, SessionOptions, StoreOptions } from './composition/op
 export * from './commands/catalogue.js';
 export * from './automation/catalogue.js';
 export * from './queries/catalogue.js';
-export type { BpmnExport } from './formats/bpmn/export.js';
+export type { BpmnExport } from './formats/bpmn/writing/export.js';
 export type { Page } from './queries/paging.js';
 export type { Commands, DispatchOptions, Receipt } from './commands/command-bus.js';
 export type { ResultSet } from './queries/logs/sql-protocol.js';

@@ -5,7 +5,7 @@ import Viewer from 'bpmn-js/lib/Viewer';
 import MoveCanvas from 'diagram-js/lib/navigation/movecanvas';
 import 'bpmn-js/dist/assets/diagram-js.css';
 import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
-import { elementId, writeBpmn } from '../../../src/formats/bpmn/export.js';
+import { elementId, writeBpmn } from '../../../src/formats/bpmn/writing/export.js';
 import type { Graph, GraphNode } from '../../../src/index.js';
 import { Failure, lookOf } from '../parts/status.js';
 import { titleOf, withShortNames } from './titles.js';

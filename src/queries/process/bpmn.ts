@@ -1,7 +1,7 @@
 import { UnknownEntityException } from '../../domain/errors.js';
 import { describeInstance } from '../../domain/process/running/instance.js';
 import { describeTemplate, type SourceFile } from '../../domain/process/versions/template.js';
-import { writeBpmn, type BpmnExport } from '../../formats/bpmn/export.js';
+import { writeBpmn, type BpmnExport } from '../../formats/bpmn/writing/export.js';
 import { Declare } from '../../messages/message.js';
 import { idOrKey, optional, serial, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { newestOf } from '../../../src/domain/process/versions/template.js';
-import { writeBpmn } from '../../../src/formats/bpmn/export.js';
-import { Layout } from '../../../src/formats/bpmn/layout.js';
+import { writeBpmn } from '../../../src/formats/bpmn/writing/export.js';
+import { Layout } from '../../../src/formats/bpmn/writing/layout.js';
 import { mapBlocks } from '../../../src/formats/outline-tree.js';
 import { openApp } from '../../support/app.js';
 import { TemplateBench, unlessRefused } from '../../support/bench.js';

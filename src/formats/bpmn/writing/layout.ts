@@ -1,6 +1,6 @@
-import { ensure } from '../../domain/collections.js';
-import type { Graph, GraphEdge, GraphNode } from '../../domain/process/model/graph.js';
-import { treeOf, type Strand, type TreeBlock } from '../graph-tree.js';
+import { ensure } from '../../../domain/collections.js';
+import type { Graph, GraphEdge, GraphNode } from '../../../domain/process/model/graph.js';
+import { treeOf, type Strand, type TreeBlock } from '../../graph-tree.js';
 
 export interface Box {
   x: number;

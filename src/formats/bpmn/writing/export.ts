@@ -1,10 +1,10 @@
-import { groupBy } from '../../domain/collections.js';
-import type { Graph, GraphEdge, GraphNode } from '../../domain/process/model/graph.js';
-import { impliedKey, isImpliedKey } from '../../domain/process/model/implied-keys.js';
-import type { DataEdge, DataElement } from '../../domain/process/model/model.js';
-import { ASSIGNMENT_TERMS, termsOf } from '../../domain/process/model/step-terms.js';
-import { reportOf, warning, type CheckReport, type ReportEntry } from '../../domain/report.js';
-import { KEYLESS, NAMESPACE, normalised } from './conventions.js';
+import { groupBy } from '../../../domain/collections.js';
+import type { Graph, GraphEdge, GraphNode } from '../../../domain/process/model/graph.js';
+import { impliedKey, isImpliedKey } from '../../../domain/process/model/implied-keys.js';
+import type { DataEdge, DataElement } from '../../../domain/process/model/model.js';
+import { ASSIGNMENT_TERMS, termsOf } from '../../../domain/process/model/step-terms.js';
+import { reportOf, warning, type CheckReport, type ReportEntry } from '../../../domain/report.js';
+import { KEYLESS, NAMESPACE, normalised } from '../conventions.js';
 import { Layout, type Box } from './layout.js';
 import { tag } from './tags.js';
 
