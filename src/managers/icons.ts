@@ -1,12 +1,12 @@
 import * as commands from '../commands/catalogue.js';
 import type { Session } from '../domain/access/session.js';
 import type { IconDescriptor } from '../domain/repository/descriptors.js';
-import type { Dimension } from '../domain/repository/entity.js';
+import type { DimensionOrIndex } from '../domain/repository/entity.js';
 import * as queries from '../queries/catalogue.js';
 import { entityMethods, type Storable } from './entities.js';
 import { Manager, needed } from './manager.js';
 
-/** Versioned icons, each with a PNG per dimension. Without a dimension, a getter gives the largest. */
+/** Versioned icons, each with a PNG per dimension. A dimension is a size or an index; without one, a getter gives the largest. */
 export class IconManager extends Manager {
   private readonly shared = entityMethods(this.buses, 'icon');
 
@@ -33,23 +33,33 @@ export class IconManager extends Manager {
     return this.dispatch(session, new commands.AddIconImage({ id, image, branch }));
   }
 
-  removeDevelopmentIcon(session: Session, id: string, dimension: Dimension, branch: number) {
+  removeDevelopmentIcon(session: Session, id: string, dimension: DimensionOrIndex, branch: number) {
     return this.dispatch(session, new commands.RemoveIconImage({ id, dimension, branch }));
   }
 
-  getLatestIcon(session: Session, id: string, dimension?: Dimension | null) {
+  getLatestIcon(session: Session, id: string, dimension?: DimensionOrIndex | null) {
     return this.image(session, id, dimension, {});
   }
 
-  getIconRevision(session: Session, id: string, dimension: Dimension | null | undefined, revision: number) {
+  getIconRevision(
+    session: Session,
+    id: string,
+    dimension: DimensionOrIndex | null | undefined,
+    revision: number,
+  ) {
     return this.image(session, id, dimension, { revision: needed(revision) });
   }
 
-  getDevelopmentIcon(session: Session, id: string, dimension: Dimension | null | undefined, branch: number) {
+  getDevelopmentIcon(
+    session: Session,
+    id: string,
+    dimension: DimensionOrIndex | null | undefined,
+    branch: number,
+  ) {
     return this.image(session, id, dimension, { branch: needed(branch) });
   }
 
-  private image(session: Session, id: string, dimension: Dimension | null | undefined, scope: object) {
+  private image(session: Session, id: string, dimension: DimensionOrIndex | null | undefined, scope: object) {
     return this.ask(session, new queries.GetIconImage({ id, dimension: dimension ?? undefined, ...scope }));
   }
 }

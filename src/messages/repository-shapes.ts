@@ -1,4 +1,4 @@
-import type { Json } from '../domain/json.js';
+import { isRecord, type Json } from '../domain/json.js';
 import {
   DEFINITION_KINDS,
   ENTITY_TYPES,
@@ -16,6 +16,7 @@ import type { Resolution } from '../domain/repository/conflicts.js';
 import { VALUE_TYPES, type ValueType } from '../domain/values.js';
 import {
   dictionary,
+  either,
   flag,
   ignored,
   integer,
@@ -26,6 +27,7 @@ import {
   number,
   oneOf,
   optional,
+  serial,
   string,
   text,
   uuid,
@@ -70,7 +72,10 @@ class DimensionInput implements Dimension {
   @Is(integer(1)) height!: number;
 }
 
-export const dimension = nested(() => DimensionInput);
+export const dimension = either('must be { width, height }, or an index into the dimensions', [
+  [isRecord, nested(() => DimensionInput)],
+  [(value) => typeof value === 'number', serial],
+]);
 
 class EntryInput implements ConfigurationEntry {
   @Is(oneOf(VALUE_TYPES)) type!: ValueType;

@@ -134,6 +134,22 @@ for (const [manager, noun, descriptor, sample] of [
 }
 
 describe('icons', () => {
+  it('take an index for a dimension, and move the later ones up when one is removed', async () => {
+    const { app, s } = await openApp();
+    await release(app, s, flask(png(4), png(2), png(8)));
+    const branch = await branchWith(app, s);
+    await app.icons.removeDevelopmentIcon(s, id(6), 0, branch);
+    expect(await app.icons.getLatestIcon(s, id(6), 0)).to.deep.equal(png(2));
+    expect(await app.icons.getIconRevision(s, id(6), 1, 1)).to.deep.equal(png(4));
+    expect(await app.icons.getDevelopmentIcon(s, id(6), 1, branch)).to.deep.equal(png(8));
+    for (const index of [2, -1]) {
+      await failure(app.icons.getDevelopmentIcon(s, id(6), index, branch), 'UNKNOWN_ENTITY', /only 4x4, 8x8/);
+      await failure(app.icons.removeDevelopmentIcon(s, id(6), index, branch), 'UNKNOWN_ENTITY', /at index/);
+    }
+    for (const wrong of [0.5, '0'])
+      await failure(app.icons.getLatestIcon(s, id(6), wrong), 'INVALID_INPUT', /dimension/);
+  });
+
   it('give the largest image by default, and each by revision and branch', async () => {
     const { app, s } = await openApp();
     await release(app, s, flask(png(8), png(2)));

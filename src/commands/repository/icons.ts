@@ -1,5 +1,5 @@
 import { addImage, removeImage, storeIcon } from '../../domain/repository/editing.js';
-import type { Dimension } from '../../domain/repository/entity.js';
+import type { DimensionOrIndex } from '../../domain/repository/entity.js';
 import { repository, requireInBranch } from '../../domain/repository/repository.js';
 import { inspectPng } from '../../formats/png.js';
 import { Declare } from '../../messages/message.js';
@@ -39,7 +39,7 @@ handle(AddIconImage, async ({ id, image, branch }, { execute, rehearse, blobs, l
 @Declare('RemoveIconImage', 'designer', 'Removes one dimension from an icon.')
 export class RemoveIconImage extends Command<RemoveIconImage> {
   @Is(uuid) id!: string;
-  @Is(dimension) dimension!: Dimension;
+  @Is(dimension) dimension!: DimensionOrIndex;
   @Is(serial) branch!: number;
 }
 

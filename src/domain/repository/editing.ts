@@ -9,6 +9,7 @@ import {
   type Content,
   type Definition,
   type Dimension,
+  type DimensionOrIndex,
   type Entity,
   type EntityType,
   type IconEntity,
@@ -90,18 +91,20 @@ export function addImage(state: RepositoryState, branch: number, id: string, ima
 }
 
 /** The image of that dimension, or else the largest. */
-export function requireImage(icon: IconEntity, dimension?: Dimension): Dimension & Content {
-  const image = dimension ? own(icon.images, dimensionKey(dimension)) : imagesOf(icon).at(-1);
+export function requireImage(icon: IconEntity, dimension?: DimensionOrIndex): Dimension & Content {
+  const images = imagesOf(icon);
+  if (images.length === 0) throw new UnknownEntityException(`The icon "${icon.name}" has no image.`);
+  const wanted = dimension ?? images.length - 1;
+  const isIndex = typeof wanted === 'number';
+  const image = isIndex ? images[wanted] : own(icon.images, dimensionKey(wanted));
   if (image) return image;
-  const sizes = imagesOf(icon).map(dimensionKey).join(', ');
+  const missing = isIndex ? `at index ${wanted}, counting from 0` : `of ${dimensionKey(wanted)}`;
   throw new UnknownEntityException(
-    dimension && sizes
-      ? `The icon "${icon.name}" has no image of ${dimensionKey(dimension)}, only ${sizes}.`
-      : `The icon "${icon.name}" has no image.`,
+    `The icon "${icon.name}" has no image ${missing}, only ${images.map(dimensionKey).join(', ')}.`,
   );
 }
 
-export function removeImage(state: RepositoryState, branch: number, id: string, dimension: Dimension) {
+export function removeImage(state: RepositoryState, branch: number, id: string, dimension: DimensionOrIndex) {
   const icon = requireInBranch(state, branch, 'icon', id);
   const removed = requireImage(icon, dimension);
   const images = Object.fromEntries(Object.entries(icon.images).filter(([, image]) => image !== removed));

@@ -23,6 +23,9 @@ export interface Dimension {
   height: number;
 }
 
+/** An index is a place in the descriptor's `dimensions`. */
+export type DimensionOrIndex = Dimension | number;
+
 export interface Descriptor {
   id: string;
   name: string;

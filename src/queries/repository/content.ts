@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { InvalidInputException, InvalidStateException, UnknownEntityException } from '../../domain/errors.js';
 import { requireImage } from '../../domain/repository/editing.js';
-import type { Content, Dimension } from '../../domain/repository/entity.js';
+import type { Content, DimensionOrIndex } from '../../domain/repository/entity.js';
 import { Declare } from '../../messages/message.js';
 import { dimension } from '../../messages/repository-shapes.js';
 import { integer, optional, string, uuid } from '../../messages/rules.js';
@@ -49,7 +49,7 @@ answer(StreamResource, async (query, context) => {
 @Declare('GetIconImage', 'reader', 'Gives the PNG of one dimension of an icon, by default the largest.')
 export class GetIconImage extends ScopedQuery<GetIconImage, Uint8Array> {
   @Is(uuid) id!: string;
-  @Is(optional(dimension)) dimension?: Dimension;
+  @Is(optional(dimension)) dimension?: DimensionOrIndex;
 }
 
 answer(GetIconImage, async (query, context) => {
