@@ -3,6 +3,7 @@ import { defineConfig } from 'eslint/config';
 import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { noImportCircles } from './scripts/import-circles.js';
 
 /** Each folder of src/, and the folders that it may import. */
 const layers = {
@@ -40,7 +41,9 @@ export default defineConfig(
     files: ['src/**/*.ts', 'console/src/**/*.{ts,tsx}'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { graftwork: { rules: { 'no-import-circles': noImportCircles } } },
     rules: {
+      'graftwork/no-import-circles': 'error',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/no-confusing-void-expression': [
         'error',
