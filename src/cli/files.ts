@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { open, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { open, rename, rm, stat, writeFile } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import {
   GraftworkError,
@@ -8,6 +8,8 @@ import {
   messageOf,
 } from '../domain/errors.js';
 import { parseJson } from '../formats/json.js';
+import { weighingMarkup } from '../formats/markup-weight.js';
+import { atOnce } from '../formats/weight.js';
 
 const MOST_BYTES = 32 * 1024 * 1024;
 
@@ -23,12 +25,26 @@ function unusable(verb: 'read' | 'write', file: string, cause: unknown): Graftwo
   return new InvalidInputException(`Cannot ${verb} ${file}: ${reason}.`, { cause });
 }
 
+/** A pipe tells no size beforehand, so the bytes are counted as they come. */
+async function bytesOf(stream: Readable, source: string): Promise<Uint8Array> {
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const part of stream as AsyncIterable<Buffer>) {
+    if ((size += part.length) > MOST_BYTES)
+      throw new LimitExceededException(`${source} is over ${MOST_BYTES} bytes.`);
+    parts.push(part);
+  }
+  return Buffer.concat(parts);
+}
+
 export async function readInput(file: string): Promise<Uint8Array> {
   const fail = (cause: unknown) => Promise.reject(unusable('read', file, cause));
   const { size } = await stat(file).catch(fail);
   if (size > MOST_BYTES)
     throw new LimitExceededException(`${file} has ${size} bytes; the limit is ${MOST_BYTES}.`);
-  return readFile(file).catch(fail);
+  const bytes = await bytesOf(await openInput(file), file).catch(fail);
+  atOnce(weighingMarkup(bytes, file));
+  return bytes;
 }
 
 export async function readJsonFile(file: string): Promise<unknown> {
@@ -41,20 +57,9 @@ export async function openInput(file: string): Promise<Readable> {
   ).createReadStream();
 }
 
-async function standardInput(): Promise<Uint8Array> {
-  const parts: Buffer[] = [];
-  let size = 0;
-  for await (const part of process.stdin as AsyncIterable<Buffer>) {
-    if ((size += part.length) > MOST_BYTES)
-      throw new LimitExceededException(`The input is over ${MOST_BYTES} bytes.`);
-    parts.push(part);
-  }
-  return Buffer.concat(parts);
-}
-
 /** JSON itself, the name of a file with it, or - for standard input. */
 export async function readJsonArgument(argument: string): Promise<unknown> {
-  if (argument === '-') return parseJson(await standardInput(), 'The input');
+  if (argument === '-') return parseJson(await bytesOf(process.stdin, 'The input'), 'The input');
   return /^\s*[{[]/.test(argument)
     ? parseJson(Buffer.from(argument), 'The argument')
     : readJsonFile(argument.replace(/^@/, ''));
