@@ -123,7 +123,7 @@ export class Graftwork {
         readSide(views, logManagers),
       );
       const app = new Graftwork(container, settings);
-      const serving = http ? [app.web, apiService(container, logger)] : [];
+      const serving = http ? [app.web, apiService(container, http, logger)] : [];
       await app.registry.start([
         ...coreServices(app, container, logger),
         app.logs,

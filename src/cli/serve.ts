@@ -12,6 +12,7 @@ interface ServeOptions extends GlobalOptions {
   port: number;
   host: string;
   baseUrl?: string;
+  rateLimit?: number;
   logLevel: string;
   example?: boolean;
 }
@@ -35,10 +36,10 @@ async function adminToken(app: Graftwork, example?: boolean): Promise<string | u
 
 async function serve(options: ServeOptions): Promise<void> {
   const stopped = new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
-  const { host, port, baseUrl, logLevel, json } = options;
+  const { host, port, baseUrl, rateLimit, logLevel, json } = options;
   const app = await Graftwork.open({
     ...openOptions(options),
-    http: { host, port, baseUrl },
+    http: { host, port, baseUrl, rateLimit },
     logger: createLogger('graftwork', logLevel),
   });
   try {
@@ -71,6 +72,14 @@ export function addServe(program: Command): void {
       new Option('--host <host>', 'the address to bind to').env('GRAFTWORK_HOST').default('127.0.0.1'),
     )
     .addOption(new Option('--base-url <url>', 'the public address, behind a proxy').env('GRAFTWORK_BASE_URL'))
+    .addOption(
+      new Option(
+        '--rate-limit <n>',
+        'requests a second for each agent; 0 for no limit (default: 200, and 0 on loopback)',
+      )
+        .env('GRAFTWORK_RATE_LIMIT')
+        .argParser(wholeNumber),
+    )
     .addOption(
       new Option('--log-level <level>', 'what is logged to standard error')
         .env('GRAFTWORK_LOG_LEVEL')

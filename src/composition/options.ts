@@ -41,6 +41,7 @@ class HttpOptions implements HttpSettings {
   )
   baseUrl?: string;
   @Is(optional(flag)) embedded?: boolean;
+  @Is(optional(integer(0, 1_000_000))) rateLimit?: number;
 }
 
 export class StoreOptions {

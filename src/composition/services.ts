@@ -3,8 +3,10 @@ import { CommandBus } from '../commands/command-bus.js';
 import type { Clock } from '../domain/clock.js';
 import type { Logger } from '../domain/logger.js';
 import { ApiService } from '../http/api-service.js';
+import { RateLimit, rateOf } from '../http/rate-limit.js';
 import type { WorkerManager } from '../managers/workers.js';
 import { InjectedService, membershipOf } from '../platform/injected-service.js';
+import type { HttpSettings } from '../platform/web/web-service.js';
 import { ProjectionRunner } from '../projections/runner.js';
 import { Authenticator } from '../queries/authenticator.js';
 import { EventFeed } from '../queries/event-feed.js';
@@ -66,7 +68,7 @@ export function coreServices(
   ];
 }
 
-export function apiService(container: Container, logger: Logger): InjectedService {
+export function apiService(container: Container, http: HttpSettings, logger: Logger): InjectedService {
   return new ApiService({
     commands: container.get(CommandBus),
     queries: container.get(QueryBus),
@@ -74,6 +76,7 @@ export function apiService(container: Container, logger: Logger): InjectedServic
     authenticator: container.get(Authenticator),
     log: container.get(EventLog),
     limits: container.get(LIMITS),
+    rateLimit: new RateLimit(rateOf(http), container.get(CLOCK)),
     logger,
   });
 }

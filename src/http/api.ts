@@ -9,16 +9,14 @@ import { healthRoute, metricsRoute, monitor } from './monitoring.js';
 import { openApiDocument } from './openapi.js';
 import { sendProblem } from './problems.js';
 import { referencePage } from './reference.js';
+import { discardUnreadBodies } from './unread-bodies.js';
 
 /** The HTTP API, ready to take requests through `routing`. It listens on no port of its own. */
 export async function createApi(backend: Backend): Promise<FastifyInstance> {
   const { logger } = backend;
   const server = fastify({ frameworkErrors: (error, _, reply) => void sendProblem(reply, error, logger) });
-  server.setErrorHandler((error, request, reply) => {
-    // What is left of a refused body is not worth reading.
-    if (!request.raw.complete && request.method === 'POST') reply.header('Connection', 'close');
-    return sendProblem(reply, error, logger);
-  });
+  server.setErrorHandler((error, _, reply) => sendProblem(reply, error, logger));
+  discardUnreadBodies(server, backend.closing);
   server.setNotFoundHandler(({ method }) => {
     throw new UnknownEntityException(`There is no such route for ${method}. See /api/docs.`);
   });
@@ -43,6 +41,7 @@ export async function createApi(backend: Backend): Promise<FastifyInstance> {
   await server.register((guarded, _, done) => {
     guarded.addHook('onRequest', async (request) => {
       request.session = await sessionOf(request.raw, backend);
+      backend.rateLimit.admit(request.session.agent);
     });
     guarded.get('/api/session', (request) => request.session);
     metricsRoute(guarded, registry);

@@ -6,6 +6,7 @@ import type { Authenticator } from '../queries/authenticator.js';
 import type { EventFeed } from '../queries/event-feed.js';
 import type { QueryBus } from '../queries/query-bus.js';
 import type { EventLog } from '../store/event-log.js';
+import type { RateLimit } from './rate-limit.js';
 
 /** What the HTTP API is a way in to. */
 export interface Backend {
@@ -15,6 +16,7 @@ export interface Backend {
   authenticator: Authenticator;
   log: EventLog;
   limits: Limits;
+  rateLimit: RateLimit;
   logger: Logger;
   /** Aborts when the server begins to shut down. */
   closing: AbortSignal;

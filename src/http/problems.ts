@@ -12,6 +12,7 @@ const STATUSES = new Map([
   ['ACCESS_DENIED', 403],
   ['UNKNOWN_ENTITY', 404],
   ['LIMIT_EXCEEDED', 413],
+  ['RATE_LIMITED', 429],
   ['DATA_SOURCE', 503],
 ]);
 
@@ -51,6 +52,8 @@ export function sendProblem(reply: FastifyReply, error: unknown, logger: Logger)
     reply.removeHeader(header).raw.removeHeader(header);
   }
   if (problem.status === 401) reply.header('WWW-Authenticate', 'Bearer');
+  // The lowest rate is one request a second.
+  if (problem.status === 429) reply.header('Retry-After', 1);
   const body = { type: 'about:blank', title: STATUS_CODES[problem.status], ...problem };
   return reply.code(problem.status).type('application/problem+json').send(JSON.stringify(body));
 }

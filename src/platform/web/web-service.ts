@@ -18,6 +18,8 @@ export interface HttpSettings {
   baseUrl?: string;
   /** Opens no port: your own server passes requests to `app.web.listener`. It needs `baseUrl`. */
   embedded?: boolean;
+  /** API requests a second for each agent; 0 allows any number. By default 200, and 0 on loopback. */
+  rateLimit?: number;
 }
 
 const RESERVED = ['', 'api', 'health', 'metrics', 'console'];
