@@ -1,13 +1,14 @@
 import { InvalidInputException, refuseOn } from '../../domain/errors.js';
+import { stepsOf } from '../../domain/process/blocks/kinds.js';
+import { graphOf } from '../../domain/process/model/graph.js';
+import type { Process } from '../../domain/process/model/model.js';
+import { environmentOf } from '../../domain/process/running/loading.js';
 import {
   createTemplate,
   draftVersion,
   draftWarnings,
   predecessorIn,
 } from '../../domain/process/versions/design.js';
-import { graphOf } from '../../domain/process/model/graph.js';
-import { environmentOf } from '../../domain/process/running/loading.js';
-import { stepsOf, type Process } from '../../domain/process/model/model.js';
 import { needsOf } from '../../domain/process/versions/needs.js';
 import { lossesFrom } from '../../domain/process/versions/succession.js';
 import { describeTemplate, template, type Template } from '../../domain/process/versions/template.js';

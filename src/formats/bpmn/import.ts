@@ -1,7 +1,8 @@
 import { InvalidInputException, LimitExceededException, present, refuseOn } from '../../domain/errors.js';
 import { isRecord } from '../../domain/json.js';
 import { MAX_NODES } from '../../domain/limits.js';
-import { allBlocks, type Process } from '../../domain/process/model/model.js';
+import { allBlocks } from '../../domain/process/blocks/kinds.js';
+import type { Process } from '../../domain/process/model/model.js';
 import type { BlockOutline, Outline, SyncOutline } from '../../domain/process/model/outline.js';
 import type { FileFacts } from '../../domain/process/versions/succession.js';
 import type { ReportEntry } from '../../domain/report.js';
@@ -14,8 +15,8 @@ import type { Reading } from './elements.js';
 import { Behaviour } from './execution/behaviour.js';
 import { reportUnread } from './execution/unread.js';
 import { Markup } from './markup.js';
-import type { Net } from './net.js';
 import { NetBuilder } from './net-builder.js';
+import type { Net } from './net.js';
 import {
   chooseProcess,
   elementsOf,

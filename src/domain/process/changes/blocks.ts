@@ -1,8 +1,9 @@
 import { problem } from '../../report.js';
-import { flowsOf, mapFlows, type Block } from '../model/model.js';
+import { flowsOf, mapFlows } from '../blocks/kinds.js';
+import type { Block } from '../model/model.js';
+import { capitalised, mention } from '../model/nodes.js';
 import type { BlockOutline } from '../model/outline.js';
 import type { NodeReference } from '../model/references.js';
-import { capitalised, mention } from '../model/structure.js';
 import { gapOf, gapProblems, prepareBetween, type Between } from './gaps.js';
 import { kindProblems, splice, withoutLooseSyncEdges, type ChangeOperation } from './operation.js';
 

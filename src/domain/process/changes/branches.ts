@@ -2,9 +2,10 @@ import { excerpt } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
 import type { Expression } from '../model/expressions.js';
 import { labelsOf, type Block, type Choice, type Loop, type Parallel } from '../model/model.js';
+import { capitalised, mention } from '../model/nodes.js';
 import type { BlockOutline } from '../model/outline.js';
 import type { NodeReference } from '../model/references.js';
-import { capitalised, mention, type Structure } from '../model/structure.js';
+import type { Structure } from '../model/structure.js';
 import { kindProblems, replaceBlock, withoutLooseSyncEdges, type ChangeOperation } from './operation.js';
 
 export interface Guard<C> {
@@ -76,7 +77,8 @@ function branchAt(structure: Structure, { node: id, label }: BranchAddress<numbe
   const empty = block?.type === 'parallel' ? block.branches.findIndex((flow) => flow.length === 0) : -1;
   if (block?.type === 'parallel' && empty >= 0) return { block, branch: empty };
   const { owner } = sequence;
-  return owner && owner.block.type !== 'loop' ? { block: owner.block, branch: owner.branch } : undefined;
+  const isBranch = owner?.block.type === 'parallel' || owner?.block.type === 'choice';
+  return isBranch ? { block: owner.block as Parallel | Choice, branch: sequence.branch } : undefined;
 }
 
 /** All that the branch holds goes with it. */

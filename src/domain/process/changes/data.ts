@@ -1,8 +1,9 @@
 import { problem } from '../../report.js';
 import { elementOf } from '../model/data-access.js';
 import type { DataEdge, DataElement, Step } from '../model/model.js';
+import { capitalised, mention } from '../model/nodes.js';
 import type { NodeReference } from '../model/references.js';
-import { capitalised, mention, type Structure } from '../model/structure.js';
+import type { Structure } from '../model/structure.js';
 import { kindProblems, replaceBlock, type ChangeOperation } from './operation.js';
 
 export interface AddDataElement {

@@ -1,7 +1,8 @@
-import { problem, type ReportEntry } from '../../report.js';
 import { present } from '../../errors.js';
+import { problem, type ReportEntry } from '../../report.js';
+import { mention, type Gap } from '../model/nodes.js';
 import type { NodeReference } from '../model/references.js';
-import { mention, type Gap, type Structure } from '../model/structure.js';
+import type { Structure } from '../model/structure.js';
 import type { Preparation } from './operation.js';
 
 /** Names the edge between two neighbours. */
@@ -17,8 +18,8 @@ export function prepareBetween({ from, to, label }: Between, preparation: Prepar
 }
 
 function gapsBetween(structure: Structure, { from, to, label }: Between<number>): Gap[] {
-  const labelOf = ({ sequence: { owner } }: Gap) =>
-    owner?.block.type === 'choice' ? owner.block.branches[owner.branch]?.label : undefined;
+  const labelOf = ({ sequence: { owner, branch } }: Gap) =>
+    owner?.block.type === 'choice' ? owner.block.branches[branch]?.label : undefined;
   return structure.gaps.filter(
     (gap) => gap.from === from && gap.to === to && (label ?? labelOf(gap)) === labelOf(gap),
   );

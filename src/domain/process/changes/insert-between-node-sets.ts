@@ -1,17 +1,11 @@
 import { distinct } from '../../collections.js';
 import { problem, type ReportEntry } from '../../report.js';
 import { END, lastNodeOf, START, type Step } from '../model/model.js';
+import { enclosing, mention, type Node, type Place, type Sequence } from '../model/nodes.js';
 import type { StepOutline } from '../model/outline.js';
 import { cover, placeAs, reaching, scopeOf, type Side } from '../model/precedence.js';
 import type { NodeReference } from '../model/references.js';
-import {
-  enclosing,
-  mention,
-  type Node,
-  type Place,
-  type Sequence,
-  type Structure,
-} from '../model/structure.js';
+import type { Structure } from '../model/structure.js';
 import { splice, type ChangeOperation } from './operation.js';
 
 /** Inserts a step that runs after all `preds` and before all `succs`, and orders nothing else. */

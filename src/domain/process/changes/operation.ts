@@ -1,8 +1,10 @@
 import { problem, type ReportEntry } from '../../report.js';
+import { kindOf, mapFlows } from '../blocks/kinds.js';
 import type { Builder } from '../model/builder.js';
-import { mapFlows, type Block, type Process } from '../model/model.js';
+import type { Block, Process } from '../model/model.js';
+import { capitalised, mention, type Place } from '../model/nodes.js';
 import type { BlockEnd, NodeReference } from '../model/references.js';
-import { capitalised, mention, structureOf, type Place, type Structure } from '../model/structure.js';
+import { structureOf, type Structure } from '../model/structure.js';
 
 export interface Preparation {
   /** @internal */
@@ -38,7 +40,7 @@ export function splice(
 ): Process {
   const flow = [...sequence.blocks.slice(0, index), ...blocks, ...sequence.blocks.slice(index + count)];
   if (!sequence.owner) return { ...process, flow };
-  const { block, branch, place } = sequence.owner;
+  const [{ block, place }, { branch }] = [sequence.owner, sequence];
   return splice(process, place, 1, [mapFlows(block, (other, at) => (at === branch ? flow : other))]);
 }
 
@@ -61,7 +63,7 @@ export function withoutLooseSyncEdges(process: Process): Process {
 export function kindProblems(structure: Structure, id: number, ...kinds: Block['type'][]): ReportEntry[] {
   const node = structure.node(id);
   if (node.block && kinds.includes(node.block.type)) return [];
-  const wanted = kinds.map((kind) => (kind === 'parallel' ? 'parallel block' : kind)).join(' or ');
+  const wanted = kinds.map((kind) => kindOf({ type: kind }).noun).join(' or ');
   return [
     problem('WRONG_KIND', `${capitalised(mention(node))} is no ${wanted}, which this change needs.`, [id]),
   ];

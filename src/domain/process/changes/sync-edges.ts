@@ -1,8 +1,9 @@
 import { problem } from '../../report.js';
-import type { SyncEdge } from '../model/model.js';
-import type { NodeReference } from '../model/references.js';
 import { syncEdgeProblems } from '../checks/soundness.js';
-import { mention, type Structure } from '../model/structure.js';
+import type { SyncEdge } from '../model/model.js';
+import { mention } from '../model/nodes.js';
+import type { NodeReference } from '../model/references.js';
+import type { Structure } from '../model/structure.js';
 import type { ChangeOperation, Preparation } from './operation.js';
 
 export interface Ends<Type> {

@@ -4,49 +4,16 @@ import { dueDate } from '../../durations.js';
 import { excerpt } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
 import { describeType, fitsType, type ValueType } from '../../values.js';
+import type { Fault } from '../blocks/kind.js';
+import { allBlocks } from '../blocks/kinds.js';
 import { accessAt, elementOf, portOf, variableOf } from '../model/data-access.js';
 import { isExpression } from '../model/expressions.js';
-import {
-  allBlocks,
-  conditionsOf,
-  flowsOf,
-  labelsOf,
-  type Block,
-  type Choice,
-  type Process,
-  type Step,
-} from '../model/model.js';
+import type { Process, Step } from '../model/model.js';
+import { capitalised, decisionAt, mention, type Node } from '../model/nodes.js';
 import { ASSIGNMENT_TERMS } from '../model/step-terms.js';
-import { capitalised, decisionAt, mention, structureOf, type Node } from '../model/structure.js';
+import { structureOf } from '../model/structure.js';
 import { DUE_EXAMPLE } from '../running/work.js';
-
-/** True if every way through the flow meets a step or a person's decision. */
-function mustWait(flow: Block[]): boolean {
-  return flow.some((block) => {
-    if (block.type === 'step') return true;
-    if (block.type === 'parallel') return block.branches.some(mustWait);
-    if (conditionsOf(block).length === 0) return true;
-    return block.type === 'loop' ? mustWait(block.body) : flowsOf(block).every(mustWait);
-  });
-}
-
-type Fault = [code: string, complaint: string];
-
-function* choiceFaults(choice: Choice): Generator<Fault> {
-  for (const label of repeated(labelsOf(choice)))
-    yield ['DUPLICATE_LABEL', `has two branches labelled "${label}".`];
-  const defaults = choice.branches.filter((branch) => branch.default);
-  if (defaults.length > 1) yield ['CONDITIONS', 'has more than one default branch.'];
-  if (defaults.some(({ condition }) => condition))
-    yield ['CONDITIONS', 'has a condition on its default branch.'];
-  if (conditionsOf(choice).length === 0) return;
-  for (const { label } of choice.branches.filter((branch) => !branch.condition && !branch.default)) {
-    yield [
-      'CONDITIONS',
-      `decides by conditions, so its branch "${label}" needs one, or must be the default.`,
-    ];
-  }
-}
+import { shapeProblems } from './ways.js';
 
 function flowsInto(source: ValueType, target: ValueType): boolean {
   return source === target || target === 'json' || (source === 'integer' && target === 'float');
@@ -108,12 +75,6 @@ function* nodeFaults(node: Node, process: Process): Generator<Fault> {
   if (node.block?.type === 'step') {
     yield* termFaults(node.block);
     yield* edgeFaults(node.block, process);
-  } else if (decision?.type === 'choice') yield* choiceFaults(decision);
-  else if (decision?.repeatIf && !mustWait([...decision.body, ...decision.redo])) {
-    yield [
-      'LOOP_COULD_SPIN',
-      'decides by itself, and could go round without waiting for anyone. Put a step in it.',
-    ];
   }
   if (process.open) return;
   const access = accessAt(process, node);
@@ -153,6 +114,7 @@ function elementProblems(process: Process): ReportEntry[] {
 export function declarationProblems(process: Process): ReportEntry[] {
   const entries = [
     ...elementProblems(process),
+    ...shapeProblems(structureOf(process)),
     ...repeated(process.data.map(({ name }) => name)).map((name) =>
       problem('DUPLICATE_DATA', `The data element "${name}" is declared twice.`, [name]),
     ),

@@ -1,15 +1,16 @@
 import { excerpt } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
 import { elementOf } from '../model/data-access.js';
-import { dataFlowProblems } from './data-flow.js';
+import type { Process } from '../model/model.js';
+import type { Node } from '../model/nodes.js';
+import { structureOf } from '../model/structure.js';
 import type { Occasion } from '../running/evaluation.js';
 import { Execution } from '../running/execution.js';
-import type { Past } from './history.js';
-import type { Process } from '../model/model.js';
-import { Replay } from './replay.js';
 import { scratchCopy, stateOf, type Transition, type WholeRun } from '../running/run.js';
 import { misfit } from '../running/step-values.js';
-import { structureOf, type Node } from '../model/structure.js';
+import { dataFlowProblems } from './data-flow.js';
+import type { Past } from './history.js';
+import { Replay } from './replay.js';
 
 function misfitValues(process: Process, past: WholeRun): ReportEntry[] {
   return [...past.data].flatMap(([name, value]) => {

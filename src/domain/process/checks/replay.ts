@@ -3,10 +3,7 @@ import { messageOf } from '../../errors.js';
 import { excerpt, same } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
 import { elementOf, portOf, targetsOf, variablesOf } from '../model/data-access.js';
-import type { Occasion } from '../running/evaluation.js';
-import { Execution, isAutomatic } from '../running/execution.js';
 import type { Expression } from '../model/expressions.js';
-import { DataHistory, isInHistory, type Past } from './history.js';
 import {
   conditionsOf,
   labelsOf,
@@ -16,18 +13,15 @@ import {
   type Step,
   type Values,
 } from '../model/model.js';
+import { capitalised, decisionAt, mention, type Node } from '../model/nodes.js';
 import { reaching } from '../model/precedence.js';
-import { newRun, stateOf, write, type NodeRun, type Transition, type Write } from '../running/run.js';
 import { sameMapping } from '../model/step-terms.js';
+import { structureOf, type Structure } from '../model/structure.js';
+import type { Occasion } from '../running/evaluation.js';
+import { Execution, isAutomatic } from '../running/execution.js';
+import { newRun, stateOf, write, type NodeRun, type Transition, type Write } from '../running/run.js';
 import { getsAllData, takeValues } from '../running/step-values.js';
-import {
-  capitalised,
-  decisionAt,
-  mention,
-  structureOf,
-  type Node,
-  type Structure,
-} from '../model/structure.js';
+import { DataHistory, isInHistory, type Past } from './history.js';
 
 function whatHappened({ state, label, passes }: NodeRun): string {
   if (passes) return 'opens a loop that has already gone round';
@@ -75,6 +69,7 @@ export class Replay extends Execution {
   private readonly history: DataHistory;
   /** Expressions wait for their moment in the history, or for its end, so that they never see stale data. */
   private held: Set<Node> | undefined = new Set();
+  private judge?: (condition: Expression) => boolean;
   private newlyDone: Node[] = [];
 
   constructor(
@@ -141,7 +136,11 @@ export class Replay extends Execution {
   }
 
   /** The history holds only each loop's latest pass, so none of it may slip into a further one. */
-  protected override goRound(): void {}
+  override goRound(): void {}
+
+  override holds(condition: Expression): boolean {
+    return this.judge ? this.judge(condition) : super.holds(condition);
+  }
 
   private enterNow(node: Node): void {
     super.enter(node);
@@ -192,12 +191,10 @@ export class Replay extends Execution {
     if (!record.automatic && same(conditions, conditionsOf(former)) && conditions.every(isUnchanged)) return;
     const known = record.automatic ? outcomesIn(former, record.label ?? '') : undefined;
     const evaluator = this.evaluator.at(record.endedOn);
-    this.decideByConditions(
-      node,
-      decision,
-      (condition) =>
-        (isUnchanged(condition) ? known?.get(condition.expression) : undefined) ?? evaluator.holds(condition),
-    );
+    this.judge = (condition) =>
+      (isUnchanged(condition) ? known?.get(condition.expression) : undefined) ?? evaluator.holds(condition);
+    super.enter(node);
+    this.judge = undefined;
   }
 
   /** What the engine does on the way to something that has happened must have been done by then. */
@@ -318,7 +315,7 @@ export class Replay extends Execution {
       if (now?.state !== 'FAILED') this.expect(node, record, 'ACTIVATED');
       else if (record.automatic)
         this.refuse(node, record, `but its conditions would fail (${now.error ?? ''})`);
-      this.decide(node, label);
+      this.decide(node, [label]);
     }
   }
 

@@ -3,8 +3,9 @@ import { LimitExceededException } from '../../errors.js';
 import { MAX_NESTING, MAX_NODES } from '../../limits.js';
 import { problem, type ReportEntry } from '../../report.js';
 import type { Process, SyncEdge } from '../model/model.js';
+import { mention, type Node } from '../model/nodes.js';
 import { executionOrder, inParallelBranches, placeAs, scopeOf } from '../model/precedence.js';
-import { mention, structureOf, type Node, type Structure } from '../model/structure.js';
+import { structureOf, type Structure } from '../model/structure.js';
 
 function requireWithinLimits({ nodes, depth, process }: Structure): void {
   const measures = [

@@ -1,10 +1,11 @@
 import { InvalidInputException, refuseOn } from '../../errors.js';
-import { isInHistory } from './history.js';
 import { END, START, type Process } from '../model/model.js';
+import { isWayBack, type Place } from '../model/nodes.js';
 import { cover, executionOrder, placeAs, reaching, scopeOf } from '../model/precedence.js';
 import { resolveNode, type NodeReference } from '../model/references.js';
+import { structureOf, type Structure } from '../model/structure.js';
 import { stateOf, type Run } from '../running/run.js';
-import { isWayBack, structureOf, type Place, type Structure } from '../model/structure.js';
+import { isInHistory } from './history.js';
 
 /** The nodes that cannot be made to wait any more, because they or some that depend on them have begun. */
 function committed(structure: Structure, run: Run): Set<number> {

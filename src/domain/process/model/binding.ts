@@ -7,14 +7,7 @@ import { find, kindOf, type Entity, type Parameter } from '../../repository/enti
 import { revisionView, type RepositoryState } from '../../repository/repository.js';
 import { assemble, barredAmong, type Merged } from '../../repository/resolution.js';
 import { describeType, fitsType } from '../../values.js';
-import {
-  stepsOf,
-  type Binding,
-  type DataEdge,
-  type DataElement,
-  type Process,
-  type Values,
-} from './model.js';
+import type { Binding, DataEdge, DataElement, Step, Values } from './model.js';
 import type { StepOutline } from './outline.js';
 
 type Complain = (code: string, complaint: string) => void;
@@ -125,8 +118,8 @@ export function bind(
 }
 
 /** The steps whose activity may no longer be put to new use. */
-export function outdatedBindings(repository: RepositoryState, process: Process): ReportEntry[] {
-  return stepsOf(process.flow).flatMap(({ id, name, activity }) =>
+export function outdatedBindings(repository: RepositoryState, steps: Step[]): ReportEntry[] {
+  return steps.flatMap(({ id, name, activity }) =>
     distinct(activity ? outdatedParts(repository, activity) : []).map((part) =>
       problem('ACTIVITY_OUTDATED', `The step "${name}" ${usesOutdated(part)}`, [id, part.id]),
     ),

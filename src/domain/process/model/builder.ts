@@ -1,31 +1,18 @@
-import { distinct } from '../../collections.js';
 import { messageOf } from '../../errors.js';
 import { problem, type ReportEntry } from '../../report.js';
 import type { RepositoryState } from '../../repository/repository.js';
-import { bind } from './binding.js';
-import { termExpressions } from './data-access.js';
+import { kindOfOutline } from '../blocks/kinds.js';
 import type { Expression, ExpressionLanguage } from './expressions.js';
-import type { Block, ChoiceBranch, DataEdge, DataElement, Process, Step } from './model.js';
-import type { BlockOutline, BranchOutline, DataUse, Outline, StepOutline } from './outline.js';
+import type { Block, DataElement, Process, Step } from './model.js';
+import type { BlockOutline, Outline, StepOutline } from './outline.js';
 import { resolveNode } from './references.js';
-import { termsOf } from './step-terms.js';
+import { expressionsOf, type StepTerms } from './step-terms.js';
 import { structureOf } from './structure.js';
 
 /** What a process's checks need from outside it. */
 export interface Environment {
   repository: RepositoryState;
   expressions: ExpressionLanguage;
-}
-
-function edgesOf(uses: DataUse[] = [], bound: DataEdge[] = []): DataEdge[] | undefined {
-  const listed = uses.map((use) =>
-    typeof use === 'string' ? { element: use } : { element: use.name, optional: use.optional || undefined },
-  );
-  const edges = [
-    ...bound,
-    ...listed.filter(({ element }) => !bound.some((edge) => edge.element === element)),
-  ];
-  return edges.length > 0 ? edges : undefined;
 }
 
 /** Turns outlines into blocks: it numbers their nodes, binds their activities and parses their conditions. */
@@ -38,7 +25,7 @@ export class Builder {
   isOpen = false;
 
   constructor(
-    private readonly environment: Environment,
+    readonly environment: Environment,
     public nextId: number,
   ) {}
 
@@ -78,70 +65,17 @@ export class Builder {
   }
 
   block(outline: BlockOutline): Block {
-    if ('step' in outline) return this.step(outline);
-    const [id, key] = [this.newId(), outline.key];
-    if ('parallel' in outline) {
-      const branches = outline.parallel.map((flow) => this.flow(flow));
-      return { type: 'parallel', id, end: this.newId(), key, branches };
-    }
-    if (!('choice' in outline || 'loop' in outline)) throw new Error('This kind of block cannot be built.');
-    const { group } = outline;
-    if ('choice' in outline) {
-      const branches = outline.branches.map((branch) => this.branch(branch, id));
-      return { type: 'choice', id, end: this.newId(), key, name: outline.choice, group, branches };
-    }
-    const [body, end] = [this.flow(outline.body), this.newId()];
-    const repeatIf = this.condition(outline.repeatIf, end);
-    return {
-      type: 'loop',
-      id,
-      end,
-      key,
-      name: outline.loop,
-      group,
-      repeatIf,
-      body,
-      redo: this.flow(outline.redo),
-    };
+    return kindOfOutline(outline).build(outline, this);
   }
 
   step(outline: StepOutline): Step {
-    const id = this.newId();
-    this.steps.push(id);
-    const bound = bind(this.environment.repository, outline, this.data, (code, complaint) =>
-      this.problems.push(problem(code, `The step "${outline.step}" ${complaint}`, [id])),
-    );
-    const mappings = [outline.inputs, outline.compute, outline.outputs];
-    const texts = distinct([
-      ...termExpressions(outline),
-      ...mappings.flatMap((each) => Object.values(each ?? {})),
-    ]);
-    const locals = mappings.flatMap((each) => Object.keys(each ?? {}));
-    const parsed = texts.map((text) => this.parse(text, id, `The step "${outline.step}"`, locals));
-    return {
-      type: 'step',
-      id,
-      key: outline.key,
-      name: outline.step,
-      group: outline.group ?? bound?.group,
-      // In an open process, no reads at all would stand for all data.
-      reads: edgesOf(outline.reads, bound?.reads) ?? (this.isOpen && outline.reads ? [] : undefined),
-      writes: edgesOf(outline.writes, bound?.writes),
-      activity: bound?.activity,
-      ...termsOf(outline),
-      config: outline.worker === undefined ? undefined : outline.config,
-      parsed: parsed.length > 0 ? parsed : undefined,
-    };
+    return this.block(outline) as Step;
   }
 
-  branch(outline: BranchOutline, choice: number): ChoiceBranch {
-    const condition = this.condition(outline.condition, choice);
-    return {
-      label: outline.label,
-      condition,
-      default: outline.default || undefined,
-      flow: this.flow(outline.flow),
-    };
+  expressionsIn(terms: StepTerms, node: number, subject: string): Expression[] | undefined {
+    const locals = [terms.inputs, terms.compute, terms.outputs].flatMap((each) => Object.keys(each ?? {}));
+    const parsed = expressionsOf(terms).map((text) => this.parse(text, node, subject, locals));
+    return parsed.length > 0 ? parsed : undefined;
   }
 
   condition(expression: string | undefined, node: number): Expression | undefined {

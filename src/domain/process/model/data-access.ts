@@ -1,10 +1,11 @@
 import { distinct } from '../../collections.js';
 import { present } from '../../errors.js';
 import { own } from '../../json.js';
-import { isExpression, type Expression } from './expressions.js';
+import type { Expression } from './expressions.js';
 import { conditionsOf, type DataEdge, type DataElement, type Process, type Step } from './model.js';
-import type { Mapping, StepTerms } from './step-terms.js';
-import { decisionAt, structureOf, type Node } from './structure.js';
+import { decisionAt, type Node } from './nodes.js';
+import { termExpressions, type Mapping } from './step-terms.js';
+import { structureOf } from './structure.js';
 
 // What each node reads and writes: its data edges, and the variables and targets of its expressions.
 
@@ -24,11 +25,6 @@ export function variableOf(process: Process, name: string): DataElement | undefi
 /** A step with an activity knows its values by the activity's parameters. */
 export function portOf({ element, parameter }: DataEdge): string {
   return parameter?.name ?? element;
-}
-
-/** The expressions that say who does a step, and when. */
-export function termExpressions({ worker, assignee, users, groups, due, priority }: StepTerms): string[] {
-  return [worker, assignee, users, groups, due, priority].flat().filter(isExpression);
 }
 
 export function parsedIn(step: Step, expression: string): Expression {

@@ -10,17 +10,10 @@ import {
   type Process,
   type Values,
 } from './model.js';
+import { decisionAt, isWayBack, type Gap, type Node, type NodeType } from './nodes.js';
 import type { Destination, Trigger } from './outline.js';
 import { termsOf, type StepTerms } from './step-terms.js';
-import {
-  decisionAt,
-  isWayBack,
-  structureOf,
-  type Gap,
-  type Node,
-  type NodeType,
-  type Structure,
-} from './structure.js';
+import { structureOf, type Structure } from './structure.js';
 
 export interface GraphNode extends StepTerms {
   id: number;
@@ -118,7 +111,7 @@ function nodeOf(node: Node, run?: Run): GraphNode {
 function edgeOf(structure: Structure, gap: Gap): GraphEdge {
   const { from, to, index, sequence } = gap;
   const edge: GraphEdge = { from, to, type: isWayBack(gap) ? 'loop' : 'control' };
-  const { block, branch = 0 } = (index === 0 ? sequence.owner : undefined) ?? {};
+  const [block, { branch }] = [index === 0 ? sequence.owner?.block : undefined, sequence];
   if (block?.type === 'choice') {
     const chosen = block.branches[branch];
     return {

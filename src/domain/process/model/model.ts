@@ -102,8 +102,7 @@ export interface Loop extends Identified {
   redo: Block[];
 }
 
-export type Container = Parallel | Choice | Loop;
-export type Block = Step | Container;
+export type Block = Step | Parallel | Choice | Loop;
 
 export interface SyncEdge {
   from: number;
@@ -129,47 +128,8 @@ export function lastNodeOf(block: Block): number {
   return block.type === 'step' ? block.id : block.end;
 }
 
-export function flowsOf(block: Block): Block[][] {
-  switch (block.type) {
-    case 'step':
-      return [];
-    case 'parallel':
-      return block.branches;
-    case 'choice':
-      return block.branches.map(({ flow }) => flow);
-    case 'loop':
-      return [block.body, block.redo];
-  }
-}
-
-/** A copy of a block, with each of its flows put through `change`. */
-export function mapFlows(block: Block, change: (flow: Block[], index: number) => Block[]): Block {
-  switch (block.type) {
-    case 'step':
-      return block;
-    case 'parallel':
-      return { ...block, branches: block.branches.map(change) };
-    case 'choice':
-      return {
-        ...block,
-        branches: block.branches.map((each, index) => ({ ...each, flow: change(each.flow, index) })),
-      };
-    case 'loop':
-      return { ...block, body: change(block.body, 0), redo: change(block.redo, 1) };
-  }
-}
-
-/** Every block of a flow, each before those inside it. */
-export function allBlocks(flow: Block[], found: Block[] = []): Block[] {
-  for (const block of flow) {
-    found.push(block);
-    for (const inner of flowsOf(block)) allBlocks(inner, found);
-  }
-  return found;
-}
-
-export function stepsOf(flow: Block[]): Step[] {
-  return allBlocks(flow).filter((block) => block.type === 'step');
+export function nameOf(block: Block): string | undefined {
+  return 'name' in block ? block.name : undefined;
 }
 
 export function labelsOf(block: Choice | Loop): string[] {

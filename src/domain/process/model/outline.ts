@@ -1,4 +1,4 @@
-import type { DataElement, Values } from './model.js';
+import type { DataEdge, DataElement, Values } from './model.js';
 import type { NodeReference } from './references.js';
 import type { Mapping, StepTerms } from './step-terms.js';
 
@@ -130,4 +130,15 @@ export interface Outline {
   flow: BlockOutline[];
   on?: HandlerOutline[];
   sync?: SyncOutline[];
+}
+
+export function edgesOf(uses: DataUse[] = [], bound: DataEdge[] = []): DataEdge[] | undefined {
+  const listed = uses.map((use) =>
+    typeof use === 'string' ? { element: use } : { element: use.name, optional: use.optional || undefined },
+  );
+  const edges = [
+    ...bound,
+    ...listed.filter(({ element }) => !bound.some((edge) => edge.element === element)),
+  ];
+  return edges.length > 0 ? edges : undefined;
 }

@@ -1,7 +1,9 @@
 import { ensure } from '../../collections.js';
 import { present } from '../../errors.js';
-import { flowsOf, mapFlows, type Block, type DataElement, type Process, type SyncEdge } from './model.js';
-import { structureOf, type Sequence } from './structure.js';
+import { flowsOf, mapFlows } from '../blocks/kinds.js';
+import type { Block, DataElement, Process, SyncEdge } from './model.js';
+import type { Sequence } from './nodes.js';
+import { structureOf } from './structure.js';
 
 /** A run of items that the old process has too. `path` leads to their flow: a block's index, one of its flows, and so on. */
 interface Kept {
@@ -53,7 +55,7 @@ export function patchBetween(before: Process, after: Process): Patch {
       ensure(paths, sequence, () => [
         ...(pathTo(owner.place.sequence) ?? []),
         owner.place.index,
-        owner.branch,
+        sequence.branch,
       ])
     );
   };

@@ -1,20 +1,21 @@
 import { present } from '../../errors.js';
-import { enclosing, type Node, type Place, type Sequence, type Structure } from './structure.js';
+import { enclosing, type Node, type Place, type Sequence, type Spot, type Tree } from './nodes.js';
+import type { Structure } from './structure.js';
 
 /** A pred is left and a succ is entered, which for a loop's two nodes decides on which side they count. */
 export type Side = 'pred' | 'succ';
 
 /** Where a node counts. A loop's start as a pred, and its end as a succ, lie just outside its body's blocks. */
-export function placeAs(structure: Structure, node: Node, side: Side): Place {
+export function placeAs(tree: Tree, node: Spot, side: Side): Place {
   if (node.block?.type !== 'loop' || node.type !== (side === 'pred' ? 'loopStart' : 'loopEnd')) return node;
-  const body = present(structure.sequencesOf(node.block)[0], 'a body');
+  const body = present(tree.sequencesOf(node.block)[0], 'a body');
   return { sequence: body, index: side === 'pred' ? -1 : body.blocks.length };
 }
 
 /** The top level, or the innermost loop body or redo part, around a place. */
 export function scopeOf({ sequence }: Place): Sequence {
   let scope = sequence;
-  while (scope.owner && scope.owner.block.type !== 'loop') scope = scope.owner.place.sequence;
+  while (scope.owner && !scope.isScope) scope = scope.owner.place.sequence;
   return scope;
 }
 
@@ -37,9 +38,9 @@ export function cover(places: Place[]): { sequence: Sequence; first: number; las
 }
 
 export function inParallelBranches(a: Place, b: Place): boolean {
-  const around = new Map(enclosing(a.sequence).map(({ owner }) => [owner?.block, owner?.branch]));
-  const meeting = enclosing(b.sequence).find(({ owner }) => around.has(owner?.block))?.owner;
-  return meeting?.block.type === 'parallel' && around.get(meeting.block) !== meeting.branch;
+  const around = new Map(enclosing(a.sequence).map((sequence) => [sequence.owner?.block, sequence]));
+  const meeting = enclosing(b.sequence).find(({ owner }) => around.has(owner?.block));
+  return meeting?.isConcurrent === true && around.get(meeting.owner?.block) !== meeting;
 }
 
 /** The targets, and every node that reaches one over control and sync edges, each with a target that it reaches. */

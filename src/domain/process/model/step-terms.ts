@@ -1,3 +1,6 @@
+import { distinct } from '../../collections.js';
+import { isExpression } from './expressions.js';
+
 /** From names to expressions. Each sees the results of those before it. */
 export type Mapping = Record<string, string>;
 
@@ -44,4 +47,14 @@ export function termsOf(step: StepTerms): StepTerms {
   return Object.fromEntries(
     STEP_TERMS.flatMap((term) => (step[term] === undefined ? [] : [[term, step[term]]])),
   );
+}
+
+/** The expressions that say who does a step, and when. */
+export function termExpressions({ worker, assignee, users, groups, due, priority }: StepTerms): string[] {
+  return [worker, assignee, users, groups, due, priority].flat().filter(isExpression);
+}
+
+export function expressionsOf(terms: StepTerms): string[] {
+  const mappings = [terms.inputs, terms.compute, terms.outputs];
+  return distinct([...termExpressions(terms), ...mappings.flatMap((each) => Object.values(each ?? {}))]);
 }

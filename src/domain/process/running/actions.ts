@@ -1,11 +1,11 @@
 import { requireRole, type Role, type Session } from '../../access/session.js';
 import { AccessDeniedException, InvalidStateException } from '../../errors.js';
 import { excerpt } from '../../json.js';
+import { decisionAt, mention, type Node } from '../model/nodes.js';
+import type { NodeReference } from '../model/references.js';
 import { requireNode, type Case } from './case.js';
 import { requireStarted } from './instance.js';
-import type { NodeReference } from '../model/references.js';
 import { stateOf, type Lease, type NodeState, type Work } from './run.js';
-import { decisionAt, mention, type Node } from '../model/structure.js';
 import { groupsOf, isForAnyone, workAt } from './work.js';
 
 export interface Action {

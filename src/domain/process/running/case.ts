@@ -1,12 +1,13 @@
 import type { Session } from '../../access/session.js';
 import { InvalidInputException, UnknownEntityException } from '../../errors.js';
+import type { Process } from '../model/model.js';
+import type { Node } from '../model/nodes.js';
+import { resolveNode, type NodeReference } from '../model/references.js';
+import { structureOf } from '../model/structure.js';
 import type { Occasion } from './evaluation.js';
 import { Execution } from './execution.js';
 import type { InstanceState } from './instance.js';
-import type { Process } from '../model/model.js';
-import { resolveNode, type NodeReference } from '../model/references.js';
 import { scratchCopy } from './run.js';
-import { structureOf, type Node } from '../model/structure.js';
 
 /** An instance, the process that it follows, and who acts on it. */
 export interface Case {

@@ -1,21 +1,13 @@
+import { distinct } from '../../collections.js';
 import { messageOf, present } from '../../errors.js';
 import { MAX_AUTOMATIC_PASSES, MAX_AUTOMATIC_TRANSITIONS } from '../../limits.js';
-import { Evaluator, type Occasion } from './evaluation.js';
+import { kindOf } from '../blocks/kinds.js';
 import type { Expression } from '../model/expressions.js';
-import {
-  conditionsOf,
-  EXIT,
-  labelsOf,
-  lastNodeOf,
-  REPEAT,
-  START,
-  type Choice,
-  type Loop,
-  type Step,
-  type Values,
-} from '../model/model.js';
+import { conditionsOf, START, type Step, type Values } from '../model/model.js';
+import { decisionAt, lastIn, type Node, type Range } from '../model/nodes.js';
+import type { Structure } from '../model/structure.js';
+import { Evaluator, type Occasion } from './evaluation.js';
 import { applyTransition, isOver, stateOf, type NodeState, type Run, type Transition } from './run.js';
-import { decisionAt, type Node, type Sequence, type Structure } from '../model/structure.js';
 import { keepingHandover, workAt, workOffered } from './work.js';
 
 export type Details = Omit<Transition, 'node' | 'name' | 'state'>;
@@ -26,20 +18,12 @@ export function isAutomatic(node: Node): boolean {
   return decision ? conditionsOf(decision).length > 0 : node.block?.type === 'step' && !!node.block.compute;
 }
 
-function attempt<T>(evaluate: () => T): { value: T } | { error: string } {
-  try {
-    return { value: evaluate() };
-  } catch (error) {
-    return { error: messageOf(error) };
-  }
-}
-
 /** Moves a run on by the rules of the blocks, and notes each transition. It checks nothing: its callers do. */
 export class Execution {
   readonly transitions: Transition[] = [];
   readonly evaluator: Evaluator;
   private candidates: number[] = [];
-  private rounds = 0;
+  private passes = 0;
 
   constructor(
     readonly structure: Structure,
@@ -50,27 +34,8 @@ export class Execution {
   }
 
   begin(): this {
-    return this.settle(START);
-  }
-
-  set(node: Node, state: NodeState, details: Details = {}): this {
-    const transition = { node: node.id, name: node.name, state, ...details };
-    applyTransition(this.run, transition, this.occasion.now);
-    this.transitions.push(transition);
-    return this;
-  }
-
-  offer(node: Node, details?: Details): this {
-    const outcome = attempt(() => workOffered(node, this.evaluator, this.run.nodes.get(node.id)?.work));
-    return 'error' in outcome
-      ? this.fail(node, outcome.error)
-      : this.set(node, 'ACTIVATED', { ...details, work: outcome.value });
-  }
-
-  /** For an expression that fails before the node has begun. */
-  fail(node: Node, error: string): this {
-    const work = keepingHandover(workAt(node), this.run.nodes.get(node.id)?.work);
-    return this.set(node, 'FAILED', { error, work });
+    this.consider([START]);
+    return this.settle();
   }
 
   start(node: Node, details?: Details): this {
@@ -78,19 +43,21 @@ export class Execution {
   }
 
   /** The result is kept if the step's outputs fail on it, so that a retry need not do the work again. */
-  complete(node: Node, given: Values): this {
+  complete(node: Node, result: Values): this {
     const step = node.block as Step;
-    const result = step.outputs && given;
-    const outcome = attempt(() =>
-      this.evaluator.written(step, given, this.run.nodes.get(node.id)?.work?.inputs),
-    );
-    if ('error' in outcome) return this.set(node, 'FAILED', { error: outcome.error, result: given });
-    this.leave(node, { ...outcome.value, result });
+    let writes;
+    try {
+      writes = this.evaluator.written(step, result, this.run.nodes.get(node.id)?.work?.inputs);
+    } catch (error) {
+      return this.set(node, 'FAILED', { error: messageOf(error), result });
+    }
+    this.leave(node, { ...writes, result: step.outputs && result });
     return this.settle();
   }
 
-  decide(node: Node, label: string): this {
-    this.take(node, { label });
+  decide(node: Node, labels: string[]): this {
+    const block = present(node.block, 'a decision');
+    kindOf(block).take?.(node, labels, this, block);
     return this.settle();
   }
 
@@ -102,28 +69,96 @@ export class Execution {
 
   /** Ends the passes that a change has left without anything more to do. */
   finishPasses(): this {
-    for (const { type, block } of this.structure.nodes) {
-      if (type !== 'loopEnd' || block?.type !== 'loop' || stateOf(this.run, block.end) !== 'RUNNING')
-        continue;
-      const last = block.redo.at(-1);
-      if (!last || stateOf(this.run, lastNodeOf(last)) === 'COMPLETED') this.goRound(block);
-    }
+    for (const { id, block } of this.structure.nodes)
+      if (block?.id === id) kindOf(block).resume?.(block, this);
     return this.settle();
   }
 
+  // What follows is what the kinds of block are made of. None of it settles.
+
+  stateOf(node: number): NodeState {
+    return stateOf(this.run, node);
+  }
+
+  set(node: Node, state: NodeState, details: Details = {}): this {
+    const transition = { node: node.id, name: node.name, state, ...details };
+    applyTransition(this.run, transition, this.occasion.now);
+    this.transitions.push(transition);
+    return this;
+  }
+
+  offer(node: Node, details?: Details): this {
+    const work = this.attempt(node, () =>
+      workOffered(node, this.evaluator, this.run.nodes.get(node.id)?.work),
+    );
+    return work ? this.set(node, 'ACTIVATED', { ...details, work }) : this;
+  }
+
+  /** Evaluates something for a node that has not begun. If that throws, the node fails. */
+  attempt<T>(node: Node, evaluate: () => T): T | undefined {
+    try {
+      return evaluate();
+    } catch (error) {
+      const work = keepingHandover(workAt(node), this.run.nodes.get(node.id)?.work);
+      this.set(node, 'FAILED', { error: messageOf(error), work });
+      return undefined;
+    }
+  }
+
+  holds(condition: Expression): boolean {
+    return this.evaluator.holds(condition);
+  }
+
+  leave(node: Node, details?: Details): void {
+    this.set(node, 'COMPLETED', details);
+    this.passOn(node);
+  }
+
+  passOn({ id, next, syncOut, sequence }: Node): void {
+    const block = lastIn(sequence) === id ? sequence.owner?.block : undefined;
+    const isTakenOver = block && kindOf(block).ended?.(sequence, this, block);
+    this.consider(isTakenOver ? syncOut : [...next, ...syncOut]);
+  }
+
+  consider(ids: number[]): void {
+    for (const id of ids) this.candidates.push(id);
+  }
+
+  abandon(range: Range): void {
+    for (const node of this.structure.nodesIn(range)) {
+      this.set(node, 'SKIPPED');
+      this.consider(node.syncOut);
+    }
+  }
+
+  /** Begins the next pass at `start`. Of the nodes that are erased, only their writes stay in the history. */
+  goRound(start: Node, erased: Node[]): void {
+    const inside = erased.filter(({ id }) => this.run.nodes.get(id));
+    this.set(start, 'COMPLETED', { round: inside.map(({ id }) => id) });
+    for (const node of inside) this.set(node, 'NOT_ACTIVATED');
+    this.passOn(start);
+  }
+
+  /** Throws once a command has set off too many passes. */
+  countPass(): void {
+    if (++this.passes < MAX_AUTOMATIC_PASSES && this.transitions.length < MAX_AUTOMATIC_TRANSITIONS) return;
+    throw new Error(
+      `It went round ${this.passes} times without waiting for anyone. One command may make ${MAX_AUTOMATIC_PASSES} passes, and change ${MAX_AUTOMATIC_TRANSITIONS} states.`,
+    );
+  }
+
   protected availableTo({ reads = [] }: Step): string[] {
-    return [...new Set(reads.map(({ element }) => element))].filter(
+    return distinct(reads.map(({ element }) => element)).filter(
       (name) => this.run.data.get(name) !== undefined,
     );
   }
 
   /** Fires all that needs nobody. */
-  protected settle(...more: number[]): this {
-    this.consider(more);
+  protected settle(): this {
     // An array's iteration reaches what is pushed meanwhile.
     for (const id of this.candidates) {
       const node = this.structure.node(id);
-      if (stateOf(this.run, id) === 'NOT_ACTIVATED' && this.awaitedBy(node) === undefined) this.enter(node);
+      if (this.stateOf(id) === 'NOT_ACTIVATED' && this.awaitedBy(node) === undefined) this.enter(node);
     }
     this.candidates = [];
     return this;
@@ -133,99 +168,16 @@ export class Execution {
   protected awaitedBy(node: Node): number | undefined {
     const { sequence } = node;
     const lets = (id: number) =>
-      // A loop's end runs while its redo part does, and completes only on exit.
       sequence.role === 'redo' && id === sequence.entry
-        ? stateOf(this.run, id) === 'RUNNING'
-        : isOver(stateOf(this.run, id));
+        ? this.stateOf(id) === 'RUNNING'
+        : isOver(this.stateOf(id));
     return node.previous.find((id) => !lets(id)) ?? node.syncIn.find((id) => !lets(id));
   }
 
-  protected goRound(loop: Loop): void {
-    const { from, to } = this.structure.rangeOf(loop);
-    const inside = this.structure.nodes.slice(from + 1, to).filter(({ id }) => this.run.nodes.get(id));
-    const start = this.structure.node(loop.id);
-    this.set(start, 'COMPLETED', { round: inside.map(({ id }) => id) });
-    for (const node of inside) this.set(node, 'NOT_ACTIVATED');
-    this.consider(start.next);
-  }
-
   protected enter(node: Node): void {
-    const decision = decisionAt(node);
-    if (!decision && node.type !== 'step') this.leave(node);
-    else if (!isAutomatic(node)) this.offer(node);
-    else if (decision) this.decideByConditions(node, decision);
-    else this.compute(node);
-  }
-
-  private compute(node: Node): void {
-    const outcome = attempt(() => this.evaluator.computed(node.block as Step));
-    if ('error' in outcome) this.fail(node, outcome.error);
-    else this.leave(node, { ...outcome.value, reads: [], automatic: true });
-  }
-
-  protected decideByConditions(
-    node: Node,
-    decision: Choice | Loop,
-    holds = (condition: Expression) => this.evaluator.holds(condition),
-  ): void {
-    const outcome = attempt(() => {
-      if (decision.type === 'loop')
-        return decision.repeatIf && holds(decision.repeatIf) ? this.repeat() : EXIT;
-      const { branches } = decision;
-      const taken =
-        branches.find(({ condition }) => condition && holds(condition)) ??
-        branches.find((each) => each.default);
-      if (!taken) throw new Error('No condition holds, and there is no default branch.');
-      return taken.label;
-    });
-    if ('error' in outcome) this.fail(node, outcome.error);
-    else this.take(node, { label: outcome.value, automatic: true });
-  }
-
-  private repeat(): string {
-    if (++this.rounds < MAX_AUTOMATIC_PASSES && this.transitions.length < MAX_AUTOMATIC_TRANSITIONS)
-      return REPEAT;
-    throw new Error(
-      `It went round ${this.rounds} times without waiting for anyone. One command may make ${MAX_AUTOMATIC_PASSES} passes, and change ${MAX_AUTOMATIC_TRANSITIONS} states.`,
-    );
-  }
-
-  protected take(node: Node, details: Details & { label: string }): void {
-    const decision = present(decisionAt(node), 'a decision');
-    if (decision.type === 'loop' && details.label === REPEAT) {
-      this.set(node, 'RUNNING', details);
-      if (decision.redo[0]) this.consider([decision.redo[0].id]);
-      else this.goRound(decision);
-      return;
-    }
-    const taken = decision.type === 'loop' ? 0 : labelsOf(decision).indexOf(details.label);
-    this.set(node, 'COMPLETED', details);
-    for (const [index, sequence] of this.structure.sequencesOf(decision).entries()) {
-      if (index !== taken) this.skip(sequence);
-    }
-    this.passOn(node);
-  }
-
-  private skip(sequence: Sequence): void {
-    for (const node of this.structure.nodesIn(sequence)) {
-      this.set(node, 'SKIPPED');
-      this.consider(node.syncOut);
-    }
-  }
-
-  protected leave(node: Node, details?: Details): void {
-    this.set(node, 'COMPLETED', details);
-    this.passOn(node);
-  }
-
-  private passOn({ id, next, syncOut, sequence }: Node): void {
-    this.consider(next);
-    this.consider(syncOut);
-    const last = sequence.role === 'redo' ? sequence.blocks.at(-1) : undefined;
-    if (last && lastNodeOf(last) === id) this.goRound(sequence.owner?.block as Loop);
-  }
-
-  private consider(ids: number[]): void {
-    for (const id of ids) this.candidates.push(id);
+    const { block } = node;
+    const kind = block && kindOf(block);
+    if (block && kind?.enter) kind.enter(node, this, block);
+    else this.leave(node);
   }
 }

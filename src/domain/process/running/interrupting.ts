@@ -1,8 +1,8 @@
 import { requireRole } from '../../access/session.js';
 import { InvalidStateException, present } from '../../errors.js';
 import { same } from '../../json.js';
+import { mention } from '../model/nodes.js';
 import type { NodeReference } from '../model/references.js';
-import { mention } from '../model/structure.js';
 import { isForWorker, requireActionable } from './actions.js';
 import { executionOf, type Case } from './case.js';
 import { isAutomatic } from './execution.js';

@@ -1,15 +1,15 @@
 import { isoTime } from '../../clock.js';
 import { InvalidStateException, present } from '../../errors.js';
 import { plain } from '../../json.js';
+import type { Binding, Step, Values } from '../model/model.js';
+import { mention, type Node } from '../model/nodes.js';
+import type { NodeReference } from '../model/references.js';
 import { requireActionable, requireLease, type Claim } from './actions.js';
 import { executionOf, type Case } from './case.js';
 import type { Execution } from './execution.js';
 import type { InstanceEvent } from './instance.js';
-import type { Binding, Step, Values } from '../model/model.js';
-import type { NodeReference } from '../model/references.js';
 import type { Lease } from './run.js';
 import { inputsOf } from './step-values.js';
-import { mention, type Node } from '../model/structure.js';
 
 const LONGEST_BACKOFF_MS = 60 * 60 * 1000;
 

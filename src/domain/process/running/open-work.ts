@@ -1,10 +1,9 @@
-import { messageOf } from '../../errors.js';
 import { same } from '../../json.js';
-import type { Execution } from './execution.js';
 import type { Process } from '../model/model.js';
-import { isOpen, type Work } from './run.js';
 import { termsOf } from '../model/step-terms.js';
 import { structureOf } from '../model/structure.js';
+import type { Execution } from './execution.js';
+import { isOpen, type Work } from './run.js';
 import { keepingHandover, workAt, workOffered } from './work.js';
 
 /** A node's work as it is from now on. */
@@ -52,13 +51,15 @@ export function refreshedWork(
     const hasOtherTerms =
       was?.type === 'step' && JSON.stringify(termsOf(was)) !== JSON.stringify(termsOf(step));
     if (!hasOtherTerms && !(readsWritten && state === 'ACTIVATED')) return entry(kept);
+    const evaluate = () => workOffered(node, execution.evaluator.at(offeredOn), former);
+    if (state === 'ACTIVATED') {
+      const work = execution.attempt(node, evaluate);
+      return work ? entry(work) : [];
+    }
     try {
-      const work = workOffered(node, execution.evaluator.at(offeredOn), former);
-      return entry(state === 'ACTIVATED' ? work : { ...work, inputs: kept.inputs });
-    } catch (error) {
-      if (state !== 'ACTIVATED') return entry(kept);
-      execution.fail(node, messageOf(error));
-      return [];
+      return entry({ ...evaluate(), inputs: kept.inputs });
+    } catch {
+      return entry(kept);
     }
   });
 }

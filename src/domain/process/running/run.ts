@@ -142,6 +142,11 @@ export function stateOf(run: Run, node: number): NodeState {
   return run.nodes.get(node)?.state ?? 'NOT_ACTIVATED';
 }
 
+/** What was decided, if anything. */
+export function labelsIn(record?: Pick<Transition, 'label'>): string[] | undefined {
+  return record?.label === undefined ? undefined : [record.label];
+}
+
 export function isOver(state: NodeState): boolean {
   return state === 'COMPLETED' || state === 'SKIPPED';
 }

@@ -3,8 +3,8 @@ import { problem, type ReportEntry } from '../../report.js';
 import { describeType, fitsType } from '../../values.js';
 import { elementOf, nodeRequiring, portOf, variableOf } from '../model/data-access.js';
 import type { DataEdge, DataElement, Process, Step, Values } from '../model/model.js';
+import { mention } from '../model/nodes.js';
 import type { Run, Writes } from './run.js';
-import { mention } from '../model/structure.js';
 
 /** The data that users see. The value of a removed element is kept out of sight, so that an undo brings it back. */
 export function visibleData(process: Process, run: Run): Values {

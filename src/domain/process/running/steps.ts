@@ -1,20 +1,22 @@
 import type { EventMetadata } from '../../aggregate.js';
 import { InvalidInputException, InvalidStateException, refuseOn } from '../../errors.js';
 import { excerpt, own } from '../../json.js';
-import { requireActionable, type Claim } from './actions.js';
+import { stepsOf } from '../blocks/kinds.js';
 import { outdatedBindings } from '../model/binding.js';
 import type { Environment } from '../model/builder.js';
-import { executionOf, type Case } from './case.js';
+import { labelsOf, type Step, type Values } from '../model/model.js';
+import { decisionAt, mention } from '../model/nodes.js';
+import type { NodeReference } from '../model/references.js';
+import { structureOf } from '../model/structure.js';
 import { requireReleased } from '../versions/design.js';
+import type { TemplateState } from '../versions/template.js';
+import { requireActionable, type Claim } from './actions.js';
+import { executionOf, type Case } from './case.js';
 import { occasionOf } from './evaluation.js';
 import { Execution } from './execution.js';
 import type { InstanceEvent } from './instance.js';
-import { labelsOf, type Step, type Values } from '../model/model.js';
-import type { NodeReference } from '../model/references.js';
 import { newRun, stateOf } from './run.js';
 import { takeResult, takeValues } from './step-values.js';
-import { decisionAt, mention, structureOf } from '../model/structure.js';
-import type { TemplateState } from '../versions/template.js';
 
 export interface StartOptions {
   data?: Values;
@@ -31,7 +33,7 @@ export function startInstance(
 ): InstanceEvent[] {
   const { version, process } = requireReleased(template, options.version);
   const lead = `Cannot start "${process.name}":`;
-  refuseOn(outdatedBindings(environment.repository, process), InvalidStateException, lead);
+  refuseOn(outdatedBindings(environment.repository, stepsOf(process.flow)), InvalidStateException, lead);
   const wanted = process.data.filter(({ input }) => input).map(({ name }) => ({ element: name }));
   const { initiator } = process;
   const given = { ...options.data };
@@ -108,6 +110,6 @@ export function decide(
       `Cannot decide ${mention(node)} as "${label}": its labels are ${excerpt(labels)}.`,
     );
   }
-  const { transitions } = executionOf(current).decide(node, label);
+  const { transitions } = executionOf(current).decide(node, [label]);
   return [{ type: 'DecisionMade', data: { node: node.id, transitions } }];
 }

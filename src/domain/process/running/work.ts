@@ -1,12 +1,12 @@
 import { distinct } from '../../collections.js';
 import { dueDate } from '../../durations.js';
 import { excerpt, type Json } from '../../json.js';
-import type { Evaluator } from './evaluation.js';
 import { isExpression } from '../model/expressions.js';
 import { labelsOf, type Step } from '../model/model.js';
-import type { Work } from './run.js';
+import { decisionAt, type Node } from '../model/nodes.js';
 import { STEP_TERMS } from '../model/step-terms.js';
-import { decisionAt, type Node } from '../model/structure.js';
+import type { Evaluator } from './evaluation.js';
+import type { Work } from './run.js';
 
 /** What is known of a node's work without evaluating anything. */
 export function workAt(node: Node): Work {

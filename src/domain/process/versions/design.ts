@@ -7,18 +7,19 @@ import {
 } from '../../errors.js';
 import { same } from '../../json.js';
 import type { ReportEntry } from '../../report.js';
-import { outdatedBindings } from '../model/binding.js';
-import { Builder, type Environment } from '../model/builder.js';
+import { allBlocks, stepsOf } from '../blocks/kinds.js';
 import { applyChanges } from '../changes/apply.js';
 import type { Change } from '../changes/operations.js';
 import { dataFlowProblems, unprovenData } from '../checks/data-flow.js';
 import { declarationProblems } from '../checks/declarations.js';
+import { controlFlowProblems } from '../checks/soundness.js';
+import { outdatedBindings } from '../model/binding.js';
+import { Builder, type Environment } from '../model/builder.js';
 import { difference } from '../model/graph.js';
-import { idsOf, renumbered, withIdsFrom, withoutImpliedKeys } from './matching.js';
-import { allBlocks, stepsOf, type Process } from '../model/model.js';
+import type { Process } from '../model/model.js';
 import type { Outline } from '../model/outline.js';
 import { patchBetween } from '../model/patch.js';
-import { controlFlowProblems } from '../checks/soundness.js';
+import { idsOf, renumbered, withIdsFrom, withoutImpliedKeys } from './matching.js';
 import { succeeding, type FileFacts } from './succession.js';
 import {
   newestOf,
@@ -171,7 +172,7 @@ export function changeTemplate(
 }
 
 export function releaseProblems(process: Process, { repository }: Environment): ReportEntry[] {
-  return [...dataFlowProblems(process), ...outdatedBindings(repository, process)];
+  return [...dataFlowProblems(process), ...outdatedBindings(repository, stepsOf(process.flow))];
 }
 
 export function releaseTemplate(state: TemplateState, environment: Environment): TemplateEvent[] {

@@ -1,9 +1,10 @@
 import { groupBy } from '../../collections.js';
 import { isRecord } from '../../json.js';
+import { allBlocks, flowsOf, mapFlows } from '../blocks/kinds.js';
 import { impliedKey, isImpliedKey } from '../model/implied-keys.js';
-import { allBlocks, flowsOf, lastNodeOf, mapFlows, type Block, type Process } from '../model/model.js';
-import { nameOf } from '../model/references.js';
-import { contains, enclosing, structureOf } from '../model/structure.js';
+import { lastNodeOf, nameOf, type Block, type Process } from '../model/model.js';
+import { contains, enclosing } from '../model/nodes.js';
+import { structureOf } from '../model/structure.js';
 
 export type Matches = Map<Block, Block>;
 

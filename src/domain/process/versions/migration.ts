@@ -1,14 +1,15 @@
 import { ChangeRefusedException, refuseOn } from '../../errors.js';
 import type { ReportEntry } from '../../report.js';
+import { allBlocks, mapFlows } from '../blocks/kinds.js';
 import { endedProblems, pastOf, planReshaping, reapply } from '../changes/adapting.js';
-import type { Case } from '../running/case.js';
 import type { Edit } from '../changes/operations.js';
-import { difference } from '../model/graph.js';
 import type { Past } from '../checks/history.js';
+import { difference } from '../model/graph.js';
+import { FIRST_INSTANCE_ID, type Block, type Process } from '../model/model.js';
+import { structureOf } from '../model/structure.js';
+import type { Case } from '../running/case.js';
 import type { InstanceEvent, OwnChange } from '../running/instance.js';
 import { idsOf, matchByKeyOrName, renumbered } from './matching.js';
-import { allBlocks, FIRST_INSTANCE_ID, mapFlows, type Block, type Process } from '../model/model.js';
-import { structureOf } from '../model/structure.js';
 
 /** The steps, choices and loops that an edit brings in. */
 function broughtBy(edit: Edit): Block[] {

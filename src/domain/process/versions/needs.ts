@@ -1,6 +1,7 @@
 import { distinct } from '../../collections.js';
 import { remark, type ReportEntry } from '../../report.js';
-import { stepsOf, type Process } from '../model/model.js';
+import { stepsOf } from '../blocks/kinds.js';
+import type { Process } from '../model/model.js';
 
 /** What must be there for processes to run, as the last entries of a report. */
 export function needsOf(processes: Process[]): ReportEntry[] {

@@ -1,8 +1,10 @@
 // A modelling tool's file knows nothing of what was added to the process in Graftwork.
 import { warning, type ReportEntry } from '../../report.js';
-import { allBlocks, conditionsOf, mapFlows, type Block, type Choice, type Process } from '../model/model.js';
+import { allBlocks, mapFlows } from '../blocks/kinds.js';
 import { controlFlowProblems } from '../checks/soundness.js';
-import { capitalised, mention, structureOf } from '../model/structure.js';
+import { conditionsOf, type Block, type Choice, type Process } from '../model/model.js';
+import { capitalised, mention } from '../model/nodes.js';
+import { structureOf } from '../model/structure.js';
 
 /** What a file says for itself, beyond its outline. */
 export interface FileFacts {

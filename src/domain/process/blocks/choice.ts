@@ -1,0 +1,102 @@
+import { repeated } from '../../collections.js';
+import { present } from '../../errors.js';
+import type { Builder } from '../model/builder.js';
+import { conditionsOf, labelsOf, type Choice, type ChoiceBranch } from '../model/model.js';
+import { lastIn, type Node, type Sequence } from '../model/nodes.js';
+import type { BranchOutline, ChoiceOutline } from '../model/outline.js';
+import type { Details, Execution } from '../running/execution.js';
+import { addWays, allOf, FREE, unsure, type Fault, type Kind } from './kind.js';
+
+function* faultsOf(choice: Choice): Generator<Fault> {
+  for (const label of repeated(labelsOf(choice)))
+    yield ['DUPLICATE_LABEL', `has two branches labelled "${label}".`];
+  const defaults = choice.branches.filter((branch) => branch.default);
+  if (defaults.length > 1) yield ['CONDITIONS', 'has more than one default branch.'];
+  if (defaults.some(({ condition }) => condition))
+    yield ['CONDITIONS', 'has a condition on its default branch.'];
+  if (conditionsOf(choice).length === 0) return;
+  for (const { label } of choice.branches.filter((branch) => !branch.condition && !branch.default)) {
+    yield [
+      'CONDITIONS',
+      `decides by conditions, so its branch "${label}" needs one, or must be the default.`,
+    ];
+  }
+}
+
+/** The branches that an instance takes. */
+function byConditions({ branches }: Choice, execution: Execution): string[] {
+  const taken =
+    branches.find(({ condition }) => condition && execution.holds(condition)) ??
+    branches.find((each) => each.default);
+  if (!taken) throw new Error('No condition holds, and there is no default branch.');
+  return [taken.label];
+}
+
+function take(node: Node, labels: string[], execution: Execution, block: Choice, details?: Details): void {
+  execution.set(node, 'COMPLETED', { label: labels.join(', '), ...details });
+  for (const sequence of execution.structure.sequencesOf(block))
+    if (!labels.includes(labelOf(block, sequence))) execution.abandon(sequence);
+  execution.passOn(node);
+}
+
+function labelOf({ branches }: Choice, { branch }: Sequence): string {
+  return present(branches[branch], 'a branch').label;
+}
+
+export function buildBranch(outline: BranchOutline, choice: number, builder: Builder): ChoiceBranch {
+  const { label, condition, flow } = outline;
+  return {
+    label,
+    condition: builder.condition(condition, choice),
+    default: outline.default || undefined,
+    flow: builder.flow(flow),
+  };
+}
+
+export const choice: Kind<Choice, ChoiceOutline> = {
+  noun: 'choice',
+  marks: ['choice'],
+
+  build({ choice: name, key, group, branches: outlines }, builder) {
+    const id = builder.newId();
+    const branches = outlines.map((branch) => buildBranch(branch, id, builder));
+    return { type: 'choice', id, end: builder.newId(), key, name, group, branches };
+  },
+
+  parts: ({ id, end, branches }) =>
+    branches.map(({ flow }) => ({ role: 'choice', blocks: flow, entry: id, exit: end })),
+  withFlows: (block, change) => ({
+    ...block,
+    branches: block.branches.map((each, index) => ({ ...each, flow: change(each.flow, index) })),
+  }),
+  borders: ({ name }) => [
+    { type: 'xorSplit', name },
+    { type: 'xorJoin', name: '' },
+  ],
+
+  enter(node, execution, block) {
+    if (node.id === block.end) return execution.leave(node);
+    if (conditionsOf(block).length === 0) return void execution.offer(node);
+    const labels = execution.attempt(node, () => byConditions(block, execution));
+    if (labels) take(node, labels, execution, block, { automatic: true });
+  },
+  take,
+
+  sureBefore(node, facts, block) {
+    if (node.id === block.id) return undefined;
+    const labels = facts.decision(block.id);
+    const taken = facts.structure
+      .sequencesOf(block)
+      .filter((each) => labels?.includes(labelOf(block, each)) ?? true);
+    return allOf(taken.map((each) => facts.after(lastIn(each))));
+  },
+  vouch: (sequence, ifRun, facts, { id }) =>
+    facts.decision(id) ? ifRun : unsure(facts.after(id), ifRun, facts, sequence),
+
+  ways(block, survey) {
+    for (const fault of faultsOf(block)) survey.complain(block.id, ...fault);
+    const mask = conditionsOf(block).length > 0 ? -1 : ~FREE;
+    const branches = survey.structure.sequencesOf(block).map((branch) => survey.waysOutOf(branch));
+    return branches.reduce((all, ways) => addWays(all, ways, mask), new Map<number, number>());
+  },
+};

@@ -1,0 +1,26 @@
+import type { Parallel } from '../model/model.js';
+import type { ParallelOutline } from '../model/outline.js';
+import { ON, type Kind } from './kind.js';
+
+export const parallel: Kind<Parallel, ParallelOutline> = {
+  noun: 'parallel block',
+  marks: ['parallel'],
+
+  build(outline, builder) {
+    const [id, branches] = [builder.newId(), outline.parallel.map((flow) => builder.flow(flow))];
+    return { type: 'parallel', id, end: builder.newId(), key: outline.key, branches };
+  },
+
+  parts: ({ id, end, branches }) =>
+    branches.map((blocks) => ({ role: 'parallel', blocks, entry: id, exit: end, isConcurrent: true })),
+  withFlows: (block, change) => ({ ...block, branches: block.branches.map(change) }),
+  borders: () => [
+    { type: 'andSplit', name: '' },
+    { type: 'andJoin', name: '' },
+  ],
+
+  ways(block, survey) {
+    const branches = survey.structure.sequencesOf(block).map((branch) => survey.waysOutOf(branch));
+    return new Map([[ON, branches.reduce((all, ways) => all & (ways.get(ON) ?? 0), -1)]]);
+  },
+};
