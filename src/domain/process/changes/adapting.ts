@@ -1,15 +1,16 @@
 import { ChangeRefusedException, InvalidStateException, present, refuseOn } from '../../errors.js';
 import { problem, type ReportEntry } from '../../report.js';
-import { Builder, type Environment } from '../model/builder.js';
-import type { Case } from '../running/case.js';
-import { applyChanges, applyEdit } from './apply.js';
-import { operationFor, type Change } from './operations.js';
 import { unprovenData } from '../checks/data-flow.js';
 import { declarationProblems } from '../checks/declarations.js';
-import type { Occasion } from '../running/evaluation.js';
-import { difference } from '../model/graph.js';
 import { replayOn } from '../checks/history-rule.js';
 import type { Past } from '../checks/history.js';
+import { controlFlowProblems } from '../checks/soundness.js';
+import { Builder, type Environment } from '../model/builder.js';
+import { difference } from '../model/graph.js';
+import type { Process } from '../model/model.js';
+import { patchBetween } from '../model/patch.js';
+import type { Case } from '../running/case.js';
+import type { Occasion } from '../running/evaluation.js';
 import {
   hasEnded,
   requireStarted,
@@ -18,10 +19,10 @@ import {
   type OwnChange,
   type Reshaping,
 } from '../running/instance.js';
-import type { Process } from '../model/model.js';
 import { refreshedWork } from '../running/open-work.js';
-import { patchBetween } from '../model/patch.js';
-import { structureOf } from '../model/structure.js';
+import { applyChanges, applyEdit } from './apply.js';
+import { Editor } from './editor.js';
+import { operationFor, type Change } from './operations.js';
 
 export function endedProblems(state: InstanceState): ReportEntry[] {
   const status = requireStarted(state);
@@ -81,20 +82,26 @@ export function changeInstance(
 
 /** Applies an instance's own changes to a version of its template, leaving out what that version has done itself. */
 export function reapply(base: Process, changes: OwnChange[]) {
-  let process = base;
+  const editor = new Editor(base);
   const problems: ReportEntry[] = [];
+  const note = (lead: string, entries: ReportEntry[]) => {
+    for (const entry of entries)
+      problems.push({
+        ...entry,
+        message: `The instance's own ${lead} not fit this version: ${entry.message}`,
+      });
+  };
   const kept = changes.map(({ edits, reason }) => {
     const needed = edits.filter((edit) => {
-      if (operationFor(edit).isInEffect?.(structureOf(process), edit)) return false;
-      const applied = applyEdit(process, edit);
-      const lead = `The instance's own change ${edit.type} does not fit this version:`;
-      problems.push(...applied.problems.map((entry) => ({ ...entry, message: `${lead} ${entry.message}` })));
-      process = applied.process;
+      if (operationFor(edit).isInEffect?.(editor, edit)) return false;
+      note(`change ${edit.type} does`, applyEdit(editor, edit));
       return true;
     });
     return { edits: needed, reason };
   });
-  if (process !== base) problems.push(...declarationProblems(process));
+  const { process } = editor;
+  if (process !== base)
+    note('changes do', [...controlFlowProblems(process), ...declarationProblems(process)]);
   return { process, problems, changes: kept.filter(({ edits }) => edits.length > 0) };
 }
 

@@ -5,7 +5,7 @@ import { capitalised, mention } from '../model/nodes.js';
 import type { BlockOutline } from '../model/outline.js';
 import type { NodeReference } from '../model/references.js';
 import { gapOf, gapProblems, prepareBetween, type Between } from './gaps.js';
-import { kindProblems, splice, withoutLooseSyncEdges, type ChangeOperation } from './operation.js';
+import { kindProblems, type ChangeOperation } from './operation.js';
 
 export const insertBlock: ChangeOperation<
   { type: 'InsertBlock'; block: BlockOutline } & Between,
@@ -18,7 +18,7 @@ export const insertBlock: ChangeOperation<
   }),
   nodesOf: ({ from, to }) => [from, to],
   isPossible: gapProblems,
-  performOperation: (structure, edit) => splice(structure.process, gapOf(structure, edit), 0, [edit.block]),
+  performOperation: (tree, edit) => void tree.splice(gapOf(tree, edit), 0, [edit.block]),
 };
 
 /** The blocks from `first` to `last` become the first branch, or the body, of `block`, which leaves that empty. */
@@ -33,8 +33,8 @@ export const surround: ChangeOperation<
     block: builder.block(block),
   }),
   nodesOf: ({ first, last }) => [first, last],
-  isPossible(structure, edit) {
-    const [first, last] = [structure.node(edit.first), structure.node(edit.last)];
+  isPossible(tree, edit) {
+    const [first, last] = [tree.node(edit.first), tree.node(edit.last)];
     const entries = [];
     if (flowsOf(edit.block)[0]?.length !== 0) {
       const message = 'Surround needs a parallel block, choice or loop whose first branch or body is empty.';
@@ -46,12 +46,10 @@ export const surround: ChangeOperation<
     }
     return entries;
   },
-  performOperation(structure, edit) {
-    const first = structure.node(edit.first);
-    const run = first.sequence.blocks.slice(first.index, structure.node(edit.last).index + 1);
-    return splice(structure.process, first, run.length, [
-      mapFlows(edit.block, (flow, index) => (index === 0 ? run : flow)),
-    ]);
+  performOperation(tree, edit) {
+    const first = tree.node(edit.first);
+    const run = first.sequence.blocks.slice(first.index, tree.node(edit.last).index + 1);
+    tree.splice(first, run.length, [mapFlows(edit.block, (flow, index) => (index === 0 ? run : flow))]);
   },
 };
 
@@ -61,11 +59,11 @@ export const removeEmptyBlock: ChangeOperation<
 > = {
   prepare: ({ type, node }, preparation) => ({ type, node: preparation.node(node) }),
   nodesOf: ({ node }) => [node],
-  isInEffect: (structure, { node }) => !structure.find(node),
-  isPossible(structure, edit) {
-    const node = structure.node(edit.node);
+  isInEffect: (tree, { node }) => !tree.find(node),
+  isPossible(tree, edit) {
+    const node = tree.node(edit.node);
     if (!node.block || flowsOf(node.block).every((flow) => flow.length === 0)) {
-      return kindProblems(structure, node.id, 'parallel', 'choice', 'loop');
+      return kindProblems(tree, node.id, 'parallel', 'choice', 'loop');
     }
     return [
       problem('NOT_EMPTY', `The block of ${mention(node)} is not empty. Delete what it holds first.`, [
@@ -73,6 +71,5 @@ export const removeEmptyBlock: ChangeOperation<
       ]),
     ];
   },
-  performOperation: (structure, { node }) =>
-    withoutLooseSyncEdges(splice(structure.process, structure.node(node), 1, [])),
+  performOperation: (tree, { node }) => tree.cut(tree.node(node), 1),
 };

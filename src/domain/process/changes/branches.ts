@@ -2,11 +2,10 @@ import { excerpt } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
 import type { Expression } from '../model/expressions.js';
 import { labelsOf, type Block, type Choice, type Loop, type Parallel } from '../model/model.js';
-import { capitalised, mention } from '../model/nodes.js';
+import { capitalised, mention, type Tree } from '../model/nodes.js';
 import type { BlockOutline } from '../model/outline.js';
 import type { NodeReference } from '../model/references.js';
-import type { Structure } from '../model/structure.js';
-import { kindProblems, replaceBlock, withoutLooseSyncEdges, type ChangeOperation } from './operation.js';
+import { kindProblems, type ChangeOperation } from './operation.js';
 
 export interface Guard<C> {
   /** The branch of a choice. */
@@ -15,13 +14,13 @@ export interface Guard<C> {
   default?: boolean;
 }
 
-function refuse(structure: Structure, node: number, complaint: string): ReportEntry[] {
-  return [problem('BRANCH', `${capitalised(mention(structure.node(node)))} ${complaint}.`, [node])];
+function refuse(tree: Tree, node: number, complaint: string): ReportEntry[] {
+  return [problem('BRANCH', `${capitalised(mention(tree.node(node)))} ${complaint}.`, [node])];
 }
 
-function labelProblems(structure: Structure, node: number, choice: Choice, label?: string): ReportEntry[] {
+function labelProblems(tree: Tree, node: number, choice: Choice, label?: string): ReportEntry[] {
   if (label !== undefined && labelsOf(choice).includes(label)) return [];
-  return refuse(structure, node, `needs the label of one of its branches: ${excerpt(labelsOf(choice))}`);
+  return refuse(tree, node, `needs the label of one of its branches: ${excerpt(labelsOf(choice))}`);
 }
 
 export const addBranch: ChangeOperation<
@@ -38,21 +37,21 @@ export const addBranch: ChangeOperation<
     };
   },
   nodesOf: ({ node }) => [node],
-  isInEffect(structure, { node, label, flow }) {
-    const block = structure.find(node)?.block;
+  isInEffect(tree, { node, label, flow }) {
+    const block = tree.find(node)?.block;
     return flow.length === 0 && block?.type === 'choice' && labelsOf(block).includes(label ?? '');
   },
-  isPossible(structure, { node, label, condition, default: isDefault }) {
-    const type = structure.node(node).block?.type;
+  isPossible(tree, { node, label, condition, default: isDefault }) {
+    const type = tree.node(node).block?.type;
     if (type === 'choice' && label === undefined)
-      return refuse(structure, node, 'needs a label for its new branch');
+      return refuse(tree, node, 'needs a label for its new branch');
     if (type === 'parallel' && (label ?? condition ?? isDefault) !== undefined) {
-      return refuse(structure, node, 'takes no label, condition or default');
+      return refuse(tree, node, 'takes no label, condition or default');
     }
-    return kindProblems(structure, node, 'parallel', 'choice');
+    return kindProblems(tree, node, 'parallel', 'choice');
   },
-  performOperation: (structure, { node, flow, label = '', condition, default: isDefault }) =>
-    replaceBlock<Parallel | Choice>(structure, node, (block) =>
+  performOperation: (tree, { node, flow, label = '', condition, default: isDefault }) =>
+    tree.replace<Parallel | Choice>(node, (block) =>
       block.type === 'parallel'
         ? { ...block, branches: [...block.branches, flow] }
         : {
@@ -70,8 +69,8 @@ export interface BranchAddress<Reference> {
 }
 
 /** The block and the index of the branch that an address names. */
-function branchAt(structure: Structure, { node: id, label }: BranchAddress<number>) {
-  const { block, sequence } = structure.node(id);
+function branchAt(tree: Tree, { node: id, label }: BranchAddress<number>) {
+  const { block, sequence } = tree.node(id);
   if (label !== undefined)
     return block?.type === 'choice' ? { block, branch: labelsOf(block).indexOf(label) } : undefined;
   const empty = block?.type === 'parallel' ? block.branches.findIndex((flow) => flow.length === 0) : -1;
@@ -85,26 +84,21 @@ function branchAt(structure: Structure, { node: id, label }: BranchAddress<numbe
 export const removeBranch: ChangeOperation<BranchAddress<NodeReference>, BranchAddress<number>> = {
   prepare: (change, { node }) => ({ ...change, node: node(change.node) }),
   nodesOf: ({ node }) => [node],
-  isInEffect: (structure, edit) => !structure.find(edit.node) || branchAt(structure, edit)?.branch === -1,
-  isPossible(structure, edit) {
-    const { block, branch } = branchAt(structure, edit) ?? {};
+  isInEffect: (tree, edit) => !tree.find(edit.node) || branchAt(tree, edit)?.branch === -1,
+  isPossible(tree, edit) {
+    const { block, branch } = branchAt(tree, edit) ?? {};
     if (!block)
-      return refuse(
-        structure,
-        edit.node,
-        'names no branch. Give a choice and a label, or a node in the branch',
-      );
-    if (block.type === 'choice' && branch === -1)
-      return labelProblems(structure, edit.node, block, edit.label);
-    return block.branches.length > 1 ? [] : refuse(structure, block.id, 'cannot lose its last branch');
+      return refuse(tree, edit.node, 'names no branch. Give a choice and a label, or a node in the branch');
+    if (block.type === 'choice' && branch === -1) return labelProblems(tree, edit.node, block, edit.label);
+    return block.branches.length > 1 ? [] : refuse(tree, block.id, 'cannot lose its last branch');
   },
-  performOperation(structure, edit) {
-    const { block, branch } = branchAt(structure, edit) ?? {};
+  performOperation(tree, edit) {
+    const { block, branch } = branchAt(tree, edit) ?? {};
     const without = <B extends Parallel | Choice>(old: B): B => ({
       ...old,
       branches: old.branches.filter((_, index) => index !== branch),
     });
-    return withoutLooseSyncEdges(replaceBlock(structure, block?.id ?? 0, without<Parallel | Choice>));
+    tree.replace(block?.id ?? 0, without<Parallel | Choice>);
   },
 };
 
@@ -118,15 +112,15 @@ export const changeCondition: ChangeOperation<
     return { ...change, node: id, condition: builder.condition(change.condition, id) };
   },
   nodesOf: ({ node }) => [node],
-  isPossible(structure, { node, label, default: isDefault }) {
-    const { block } = structure.node(node);
-    if (block?.type === 'choice') return labelProblems(structure, node, block, label);
+  isPossible(tree, { node, label, default: isDefault }) {
+    const { block } = tree.node(node);
+    if (block?.type === 'choice') return labelProblems(tree, node, block, label);
     if (block?.type === 'loop' && (label ?? isDefault) !== undefined)
-      return refuse(structure, node, 'takes no label or default');
-    return kindProblems(structure, node, 'choice', 'loop');
+      return refuse(tree, node, 'takes no label or default');
+    return kindProblems(tree, node, 'choice', 'loop');
   },
-  performOperation: (structure, { node, label, condition, default: isDefault }) =>
-    replaceBlock<Choice | Loop>(structure, node, (block) => {
+  performOperation: (tree, { node, label, condition, default: isDefault }) =>
+    tree.replace<Choice | Loop>(node, (block) => {
       if (block.type === 'loop') return { ...block, repeatIf: condition };
       const guard = { condition, default: isDefault || undefined };
       return {

@@ -1,25 +1,29 @@
 import { problem } from '../../report.js';
-import { elementOf } from '../model/data-access.js';
-import type { DataEdge, DataElement, Step } from '../model/model.js';
-import { capitalised, mention } from '../model/nodes.js';
+import type { DataEdge, DataElement, Process, Step } from '../model/model.js';
+import { capitalised, mention, type Tree } from '../model/nodes.js';
 import type { NodeReference } from '../model/references.js';
-import type { Structure } from '../model/structure.js';
-import { kindProblems, replaceBlock, type ChangeOperation } from './operation.js';
+import type { Editor } from './editor.js';
+import { kindProblems, type ChangeOperation } from './operation.js';
 
 export interface AddDataElement {
   type: 'AddDataElement';
   element: DataElement;
 }
 
+/** Without the index of `elementOf`, which each edit of a list would build anew. */
+function declared({ data }: Process, name: string): DataElement | undefined {
+  return data.find((element) => element.name === name);
+}
+
 export const addDataElement: ChangeOperation<AddDataElement, AddDataElement> = {
   prepare: (change) => change,
   nodesOf: () => [],
-  isInEffect: ({ process }, { element }) => elementOf(process, element.name)?.type === element.type,
+  isInEffect: ({ process }, { element }) => declared(process, element.name)?.type === element.type,
   isPossible: ({ process }, { element: { name } }) =>
-    elementOf(process, name)
+    declared(process, name)
       ? [problem('DUPLICATE_DATA', `There is already a data element "${name}".`, [name])]
       : [],
-  performOperation: ({ process }, { element }) => ({ ...process, data: [...process.data, element] }),
+  performOperation: (tree, { element }) => tree.update({ data: [...tree.process.data, element] }),
 };
 
 export interface RemoveDataElement {
@@ -31,13 +35,11 @@ export interface RemoveDataElement {
 export const removeDataElement: ChangeOperation<RemoveDataElement, RemoveDataElement> = {
   prepare: (change) => change,
   nodesOf: () => [],
-  isInEffect: ({ process }, { name }) => !elementOf(process, name),
+  isInEffect: ({ process }, { name }) => !declared(process, name),
   isPossible: ({ process }, { name }) =>
-    elementOf(process, name) ? [] : [problem('UNKNOWN_DATA', `There is no data element "${name}".`, [name])],
-  performOperation: ({ process }, { name }) => ({
-    ...process,
-    data: process.data.filter((each) => each.name !== name),
-  }),
+    declared(process, name) ? [] : [problem('UNKNOWN_DATA', `There is no data element "${name}".`, [name])],
+  performOperation: (tree, { name }) =>
+    tree.update({ data: tree.process.data.filter((each) => each.name !== name) }),
 };
 
 export interface EdgeChange<Type, Reference> {
@@ -47,20 +49,17 @@ export interface EdgeChange<Type, Reference> {
   element: string;
 }
 
-function edgeAt(
-  structure: Structure,
-  { node, access, element }: EdgeChange<unknown, number>,
-): DataEdge | undefined {
-  const block = structure.find(node)?.block;
+function edgeAt(tree: Tree, { node, access, element }: EdgeChange<unknown, number>): DataEdge | undefined {
+  const block = tree.find(node)?.block;
   return block?.type === 'step' ? block[`${access}s`]?.find((edge) => edge.element === element) : undefined;
 }
 
 function changeEdges(
-  structure: Structure,
+  tree: Editor,
   edit: EdgeChange<unknown, number>,
   change: (edges: DataEdge[]) => DataEdge[],
 ) {
-  return replaceBlock<Step>(structure, edit.node, (step) => {
+  tree.replace<Step>(edit.node, (step) => {
     const edges = change(step[`${edit.access}s`] ?? []);
     return { ...step, [`${edit.access}s`]: edges.length > 0 ? edges : undefined };
   });
@@ -72,10 +71,10 @@ export const addDataEdge: ChangeOperation<
 > = {
   prepare: (change, { node }) => ({ ...change, node: node(change.node) }),
   nodesOf: ({ node }) => [node],
-  isInEffect: (structure, edit) => edgeAt(structure, edit) !== undefined,
-  isPossible: (structure, { node }) => kindProblems(structure, node, 'step'),
-  performOperation: (structure, edit) =>
-    changeEdges(structure, edit, (edges) => [
+  isInEffect: (tree, edit) => edgeAt(tree, edit) !== undefined,
+  isPossible: (tree, { node }) => kindProblems(tree, node, 'step'),
+  performOperation: (tree, edit) =>
+    changeEdges(tree, edit, (edges) => [
       ...edges,
       { element: edit.element, optional: edit.optional || undefined },
     ]),
@@ -87,12 +86,12 @@ export const removeDataEdge: ChangeOperation<
 > = {
   prepare: (change, { node }) => ({ ...change, node: node(change.node) }),
   nodesOf: ({ node }) => [node],
-  isInEffect: (structure, edit) => edgeAt(structure, edit) === undefined,
-  isPossible(structure, edit) {
+  isInEffect: (tree, edit) => edgeAt(tree, edit) === undefined,
+  isPossible(tree, edit) {
     const { node, access, element } = edit;
-    const edge = edgeAt(structure, edit);
+    const edge = edgeAt(tree, edit);
     const refuse = (code: string, complaint: string) => [
-      problem(code, `${capitalised(mention(structure.node(node)))} ${complaint}`, [node, element]),
+      problem(code, `${capitalised(mention(tree.node(node)))} ${complaint}`, [node, element]),
     ];
     if (!edge) return refuse('UNKNOWN_DATA_EDGE', `does not ${access} "${element}".`);
     if (access === 'write' || edge.optional || !edge.parameter) return [];
@@ -101,6 +100,6 @@ export const removeDataEdge: ChangeOperation<
       `needs "${element}" for the parameter "${edge.parameter.name}". Replace the step instead.`,
     );
   },
-  performOperation: (structure, edit) =>
-    changeEdges(structure, edit, (edges) => edges.filter(({ element }) => element !== edit.element)),
+  performOperation: (tree, edit) =>
+    changeEdges(tree, edit, (edges) => edges.filter(({ element }) => element !== edit.element)),
 };

@@ -1,8 +1,8 @@
 import { present } from '../../errors.js';
 import { problem, type ReportEntry } from '../../report.js';
-import { mention, type Gap } from '../model/nodes.js';
+import { lastNodeOf } from '../model/model.js';
+import { mention, type Gap, type Tree } from '../model/nodes.js';
 import type { NodeReference } from '../model/references.js';
-import type { Structure } from '../model/structure.js';
 import type { Preparation } from './operation.js';
 
 /** Names the edge between two neighbours. */
@@ -17,18 +17,30 @@ export function prepareBetween({ from, to, label }: Between, preparation: Prepar
   return { from: preparation.node(from, 'last'), to: preparation.node(to, 'first'), label };
 }
 
-function gapsBetween(structure: Structure, { from, to, label }: Between<number>): Gap[] {
-  const labelOf = ({ sequence: { owner, branch } }: Gap) =>
-    owner?.block.type === 'choice' ? owner.block.branches[branch]?.label : undefined;
-  return structure.gaps.filter(
-    (gap) => gap.from === from && gap.to === to && (label ?? labelOf(gap)) === labelOf(gap),
-  );
+/** The edges that lead to a node: the one before its block, and the last of each flow that ends in it. */
+function gapsInto(tree: Tree, to: number): Gap[] {
+  const { block, sequence, index } = tree.node(to);
+  const ending = tree.sequencesOf(block).filter(({ exit }) => exit === to);
+  const places = [
+    ...(block?.id === to ? [{ sequence, index }] : []),
+    ...ending.map((each) => ({ sequence: each, index: each.blocks.length })),
+  ];
+  return places.map((place) => {
+    const before = place.sequence.blocks[place.index - 1];
+    return { ...place, from: before ? lastNodeOf(before) : place.sequence.entry, to };
+  });
 }
 
-export function gapProblems(structure: Structure, between: Between<number>): ReportEntry[] {
+function gapsBetween(tree: Tree, { from, to, label }: Between<number>): Gap[] {
+  const labelOf = ({ sequence: { owner, branch } }: Gap) =>
+    owner?.block.type === 'choice' ? owner.block.branches[branch]?.label : undefined;
+  return gapsInto(tree, to).filter((gap) => gap.from === from && (label ?? labelOf(gap)) === labelOf(gap));
+}
+
+export function gapProblems(tree: Tree, between: Between<number>): ReportEntry[] {
   const { from, to, label } = between;
-  const [gap, another] = gapsBetween(structure, between);
-  const ends = `from ${mention(structure.node(from))} to ${mention(structure.node(to))}`;
+  const [gap, another] = gapsBetween(tree, between);
+  const ends = `from ${mention(tree.node(from))} to ${mention(tree.node(to))}`;
   if (!gap) {
     const message = `No edge leads directly ${ends}${label === undefined ? '' : ` in a branch "${label}"`}. Name two neighbours.`;
     return [problem('NOT_ADJACENT', message, [from, to])];
@@ -39,6 +51,10 @@ export function gapProblems(structure: Structure, between: Between<number>): Rep
   ];
 }
 
-export function gapOf(structure: Structure, between: Between<number>): Gap {
-  return present(gapsBetween(structure, between)[0], 'the edge');
+export function gapOf(tree: Tree, between: Between<number>): Gap {
+  return present(gapsBetween(tree, between)[0], 'the edge');
+}
+
+export function areNeighbours(tree: Tree, from: number, to: number): boolean {
+  return gapsBetween(tree, { from, to }).length > 0;
 }

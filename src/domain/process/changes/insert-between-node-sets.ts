@@ -1,12 +1,11 @@
 import { distinct } from '../../collections.js';
 import { problem, type ReportEntry } from '../../report.js';
 import { END, lastNodeOf, START, type Step } from '../model/model.js';
-import { enclosing, mention, type Node, type Place, type Sequence } from '../model/nodes.js';
+import { enclosing, mention, type Place, type Sequence, type Spot, type Tree } from '../model/nodes.js';
 import type { StepOutline } from '../model/outline.js';
 import { cover, placeAs, reaching, scopeOf, type Side } from '../model/precedence.js';
 import type { NodeReference } from '../model/references.js';
-import type { Structure } from '../model/structure.js';
-import { splice, type ChangeOperation } from './operation.js';
+import type { ChangeOperation } from './operation.js';
 
 /** Inserts a step that runs after all `preds` and before all `succs`, and orders nothing else. */
 export interface InsertBetweenNodeSets {
@@ -29,15 +28,15 @@ export interface NodeSetsEdit {
 }
 
 interface Anchor {
-  node: Node;
+  node: Spot;
   side: Side;
   place: Place;
 }
 
-function anchorsOf(structure: Structure, { preds, succs }: NodeSetsEdit): Anchor[] {
+function anchorsOf(tree: Tree, { preds, succs }: NodeSetsEdit): Anchor[] {
   const anchor = (side: Side) => (id: number) => {
-    const node = structure.node(id);
-    return { node, side, place: placeAs(structure, node, side) };
+    const node = tree.node(id);
+    return { node, side, place: placeAs(tree, node, side) };
   };
   return [...preds.map(anchor('pred')), ...succs.map(anchor('succ'))];
 }
@@ -47,13 +46,13 @@ function isBorder({ place: { sequence, index } }: Anchor): boolean {
 }
 
 /** For each anchor that lies deeper in loops than the scope common to all: the loop node to use instead. */
-function scopeProblems(structure: Structure, anchors: Anchor[], name: string): ReportEntry[] {
+function scopeProblems(tree: Tree, anchors: Anchor[], name: string): ReportEntry[] {
   const common = scopeOf({ sequence: cover(anchors.map(({ place }) => place)).sequence, index: 0 });
   const isLoopPart = ({ owner, depth }: Sequence) => owner?.block.type === 'loop' && depth > common.depth;
   return anchors.flatMap(({ node, side, place }) => {
     const loop = enclosing(place.sequence).findLast(isLoopPart)?.owner?.block;
     if (!loop) return [];
-    const instead = structure.node(side === 'pred' ? lastNodeOf(loop) : loop.id);
+    const instead = tree.node(side === 'pred' ? lastNodeOf(loop) : loop.id);
     const message =
       `Cannot insert "${name}" ${side === 'pred' ? 'after' : 'before'} ${mention(node)}: it counts in a part of a loop ` +
       `that not all the other nodes are in. Use the loop's ${side === 'pred' ? 'end' : 'start'}, node ${instead.id}, instead.`;
@@ -73,7 +72,7 @@ export const insertBetweenNodeSets: ChangeOperation<InsertBetweenNodeSets, NodeS
 
   nodesOf: ({ preds, succs }) => [...preds, ...succs],
 
-  isPossible(structure, edit) {
+  isPossible(tree, edit) {
     const { preds, succs, block } = edit;
     const entries: ReportEntry[] = [];
     if (preds.includes(END))
@@ -81,26 +80,30 @@ export const insertBetweenNodeSets: ChangeOperation<InsertBetweenNodeSets, NodeS
     if (succs.includes(START)) {
       entries.push(problem('BORDER', `Cannot insert "${block.name}" before the start node.`, [START]));
     }
-    const earlier = reaching(
-      structure,
-      preds.flatMap((id) => (id === END ? [] : structure.node(id))),
-    );
+    // Without it, the check of the whole list finds the cycle.
+    const structure = tree.affordableStructure();
+    const earlier =
+      structure &&
+      reaching(
+        structure,
+        preds.flatMap((id) => (id === END ? [] : structure.node(id))),
+      );
     for (const id of succs) {
-      const pred = earlier.get(id);
+      const pred = earlier?.get(id);
       if (!pred || id === START) continue;
-      const [after, before] = [mention(pred), mention(structure.node(id))];
+      const [after, before] = [mention(pred), mention(tree.node(id))];
       const message =
         pred.id === id
           ? `Cannot insert "${block.name}" both before and after ${after}.`
           : `Cannot insert "${block.name}" after ${after} and before ${before}, which comes earlier: they would wait for each other.`;
       entries.push(problem('CYCLE', message, distinct([pred.id, id])));
     }
-    return [...entries, ...scopeProblems(structure, anchorsOf(structure, edit), block.name)];
+    return [...entries, ...scopeProblems(tree, anchorsOf(tree, edit), block.name)];
   },
 
-  performOperation(structure, edit) {
+  performOperation(tree, edit) {
     const { block, split, join } = edit;
-    const anchors = anchorsOf(structure, edit);
+    const anchors = anchorsOf(tree, edit);
     const { sequence, first, last } = cover(anchors.map(({ place }) => place));
     const index = Math.max(first, 0);
     const run = sequence.blocks.slice(index, last + 1);
@@ -109,9 +112,9 @@ export const insertBetweenNodeSets: ChangeOperation<InsertBetweenNodeSets, NodeS
       .map(({ node, side }) =>
         side === 'pred' ? { from: node.id, to: block.id } : { from: block.id, to: node.id },
       );
-    const process = splice(structure.process, { sequence, index }, run.length, [
+    tree.splice({ sequence, index }, run.length, [
       { type: 'parallel', id: split, end: join, branches: [run, [block]] },
     ]);
-    return { ...process, sync: [...process.sync, ...sync] };
+    tree.update({ sync: [...tree.process.sync, ...sync] });
   },
 };

@@ -1,11 +1,10 @@
 import { present } from '../../errors.js';
 import { problem } from '../../report.js';
-import type { Step } from '../model/model.js';
+import { lastNodeOf, type Step } from '../model/model.js';
 import type { StepOutline } from '../model/outline.js';
 import type { NodeReference } from '../model/references.js';
-import { structureOf } from '../model/structure.js';
-import { gapOf, gapProblems, prepareBetween, type Between } from './gaps.js';
-import { kindProblems, splice, withoutLooseSyncEdges, type ChangeOperation } from './operation.js';
+import { areNeighbours, gapOf, gapProblems, prepareBetween, type Between } from './gaps.js';
+import { kindProblems, type ChangeOperation } from './operation.js';
 
 export const insertSerial: ChangeOperation<
   { type: 'InsertSerial'; step: StepOutline } & Between,
@@ -18,7 +17,7 @@ export const insertSerial: ChangeOperation<
   }),
   nodesOf: ({ from, to }) => [from, to],
   isPossible: gapProblems,
-  performOperation: (structure, edit) => splice(structure.process, gapOf(structure, edit), 0, [edit.block]),
+  performOperation: (tree, edit) => void tree.splice(gapOf(tree, edit), 0, [edit.block]),
 };
 
 /** Its sync edges go with it. */
@@ -28,10 +27,9 @@ export const deleteStep: ChangeOperation<
 > = {
   prepare: ({ type, node }, preparation) => ({ type, node: preparation.node(node) }),
   nodesOf: ({ node }) => [node],
-  isInEffect: (structure, { node }) => !structure.find(node),
-  isPossible: (structure, { node }) => kindProblems(structure, node, 'step'),
-  performOperation: (structure, { node }) =>
-    withoutLooseSyncEdges(splice(structure.process, structure.node(node), 1, [])),
+  isInEffect: (tree, { node }) => !tree.find(node),
+  isPossible: (tree, { node }) => kindProblems(tree, node, 'step'),
+  performOperation: (tree, { node }) => tree.cut(tree.node(node), 1),
 };
 
 /** The step keeps its ID and its sync edges. */
@@ -45,24 +43,25 @@ export const moveStep: ChangeOperation<
     ...prepareBetween(change, preparation),
   }),
   nodesOf: ({ node, from, to }) => [node, from, to],
-  isInEffect(structure, { node, from, to }) {
-    const { previous, next } = structure.find(node) ?? {};
-    return previous?.[0] === from && next?.[0] === to;
+  isInEffect(tree, { node, from, to }) {
+    const found = tree.find(node);
+    if (!found?.block || !tree.find(to)) return false;
+    return areNeighbours(tree, from, node) && areNeighbours(tree, lastNodeOf(found.block), to);
   },
-  isPossible(structure, edit) {
+  isPossible(tree, edit) {
     const { node, from, to } = edit;
     const isBeside = node === from || node === to;
     return [
-      ...kindProblems(structure, node, 'step'),
+      ...kindProblems(tree, node, 'step'),
       ...(isBeside
         ? [problem('NOT_ADJACENT', 'A step cannot be moved next to itself.', [node])]
-        : gapProblems(structure, edit)),
+        : gapProblems(tree, edit)),
     ];
   },
-  performOperation(structure, edit) {
-    const node = structure.node(edit.node);
-    const without = splice(structure.process, node, 1, []);
-    return splice(without, gapOf(structureOf(without), edit), 0, [present(node.block, 'the step')]);
+  performOperation(tree, edit) {
+    const node = tree.node(edit.node);
+    tree.splice(node, 1, []);
+    tree.splice(gapOf(tree, edit), 0, [present(node.block, 'the step')]);
   },
 };
 
@@ -77,10 +76,11 @@ export const replaceStep: ChangeOperation<
     block: preparation.builder.step(step),
   }),
   nodesOf: ({ node }) => [node],
-  isPossible: (structure, { node }) => kindProblems(structure, node, 'step'),
-  performOperation(structure, { node, block }) {
+  isPossible: (tree, { node }) => kindProblems(tree, node, 'step'),
+  performOperation(tree, { node, block }) {
     const swap = (id: number) => (id === node ? block.id : id);
-    const sync = structure.process.sync.map(({ from, to }) => ({ from: swap(from), to: swap(to) }));
-    return { ...splice(structure.process, structure.node(node), 1, [block]), sync };
+    const sync = tree.process.sync.map(({ from, to }) => ({ from: swap(from), to: swap(to) }));
+    tree.splice(tree.node(node), 1, [block]);
+    tree.update({ sync });
   },
 };

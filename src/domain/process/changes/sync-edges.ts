@@ -1,9 +1,8 @@
 import { problem } from '../../report.js';
 import { syncEdgeProblems } from '../checks/soundness.js';
 import type { SyncEdge } from '../model/model.js';
-import { mention } from '../model/nodes.js';
+import { mention, type Tree } from '../model/nodes.js';
 import type { NodeReference } from '../model/references.js';
-import type { Structure } from '../model/structure.js';
 import type { ChangeOperation, Preparation } from './operation.js';
 
 export interface Ends<Type> {
@@ -18,8 +17,8 @@ function prepare<Type>({ type, from, to }: Ends<Type>, { node }: Preparation) {
   return { type, from: node(from, 'last'), to: node(to, 'first') };
 }
 
-function has(structure: Structure, { from, to }: SyncEdge): boolean {
-  return structure.find(from)?.syncOut.includes(to) ?? false;
+function has(tree: Tree, { from, to }: SyncEdge): boolean {
+  return tree.process.sync.some((edge) => edge.from === from && edge.to === to);
 }
 
 export const addSyncEdge: SyncOperation<'AddSyncEdge'> = {
@@ -27,19 +26,17 @@ export const addSyncEdge: SyncOperation<'AddSyncEdge'> = {
   nodesOf: ({ from, to }) => [from, to],
   isInEffect: has,
   isPossible: syncEdgeProblems,
-  performOperation: ({ process }, { from, to }) => ({ ...process, sync: [...process.sync, { from, to }] }),
+  performOperation: (tree, { from, to }) => tree.update({ sync: [...tree.process.sync, { from, to }] }),
 };
 
 export const removeSyncEdge: SyncOperation<'RemoveSyncEdge'> = {
   prepare,
   nodesOf: ({ from, to }) => [from, to],
-  isInEffect: (structure, edit) => !has(structure, edit),
-  isPossible(structure, { from, to }) {
-    const message = `No sync edge leads from ${mention(structure.node(from))} to ${mention(structure.node(to))}.`;
-    return has(structure, { from, to }) ? [] : [problem('UNKNOWN_SYNC_EDGE', message, [from, to])];
+  isInEffect: (tree, edit) => !has(tree, edit),
+  isPossible(tree, { from, to }) {
+    const message = `No sync edge leads from ${mention(tree.node(from))} to ${mention(tree.node(to))}.`;
+    return has(tree, { from, to }) ? [] : [problem('UNKNOWN_SYNC_EDGE', message, [from, to])];
   },
-  performOperation: ({ process }, { from, to }) => ({
-    ...process,
-    sync: process.sync.filter((edge) => edge.from !== from || edge.to !== to),
-  }),
+  performOperation: (tree, { from, to }) =>
+    tree.update({ sync: tree.process.sync.filter((edge) => edge.from !== from || edge.to !== to) }),
 };

@@ -3,7 +3,7 @@ import { LimitExceededException } from '../../errors.js';
 import { MAX_NESTING, MAX_NODES } from '../../limits.js';
 import { problem, type ReportEntry } from '../../report.js';
 import type { Process, SyncEdge } from '../model/model.js';
-import { mention, type Node } from '../model/nodes.js';
+import { mention, type Node, type Tree } from '../model/nodes.js';
 import { executionOrder, inParallelBranches, placeAs, scopeOf } from '../model/precedence.js';
 import { structureOf, type Structure } from '../model/structure.js';
 
@@ -20,9 +20,9 @@ function requireWithinLimits({ nodes, depth, process }: Structure): void {
   }
 }
 
-export function syncEdgeProblems(structure: Structure, { from, to }: SyncEdge): ReportEntry[] {
-  const [source, target] = [structure.node(from), structure.node(to)];
-  const [a, b] = [placeAs(structure, source, 'pred'), placeAs(structure, target, 'succ')];
+export function syncEdgeProblems(tree: Tree, { from, to }: SyncEdge): ReportEntry[] {
+  const [source, target] = [tree.node(from), tree.node(to)];
+  const [a, b] = [placeAs(tree, source, 'pred'), placeAs(tree, target, 'succ')];
   const refuse = (code: string, why: string) => [
     problem(code, `The sync edge from ${mention(source)} to ${mention(target)} ${why}`, [from, to]),
   ];
@@ -59,7 +59,7 @@ function cycleProblems(structure: Structure): ReportEntry[] {
   ];
 }
 
-/** What would let an instance get stuck. Every change relies on there being none before it. */
+/** What would let an instance get stuck. */
 export function controlFlowProblems(process: Process): ReportEntry[] {
   const structure = structureOf(process);
   requireWithinLimits(structure);
