@@ -18,23 +18,9 @@ export const historySchema = `
 
 type Subject = Pick<Entity, 'id' | 'type' | 'name'>;
 
-function record(
-  db: Database,
-  { position, metadata: { at, agent, agentPosition }, data }: Recorded<RepositoryEvent>,
-  action: RepositoryAction['action'],
-  subject?: Subject,
-): void {
-  const branch = 'branch' in data ? data.branch : null;
-  const revision = 'revision' in data ? data.revision : 'baseRevision' in data ? data.baseRevision : null;
-  const what = [subject?.id ?? '', action, subject?.type, subject?.name, branch, revision];
-  db.run('INSERT INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)', [
-    position,
-    ...what,
-    at,
-    agent,
-    agentPosition,
-  ]);
-}
+type Deed = [action: RepositoryAction['action'], subject?: Subject];
+
+const UPDATES = { plain: 'updated', force: 'forced', merge: 'merged' } as const;
 
 /** Names may differ between branches until the first release. */
 function lastIn(db: Database, branch: number, id: string): Subject | undefined {
@@ -45,39 +31,46 @@ function lastIn(db: Database, branch: number, id: string): Subject | undefined {
   );
 }
 
+function deedsOf(db: Database, { type, data }: RepositoryEvent): Deed[] {
+  switch (type) {
+    case 'BranchCreated':
+      return [['created']];
+    case 'EntityStored':
+      return [['stored', data.entity]];
+    case 'EntityReverted':
+      return [['reverted', lastIn(db, data.branch, data.id)]];
+    case 'BranchUpdated': {
+      const overruled = data.overruled.map(({ subjects }) => lastIn(db, data.branch, String(subjects[0])));
+      const touched = new Map([undefined, ...overruled, ...data.entities].map((each) => [each?.id, each]));
+      return [...touched.values()].map((subject) => [UPDATES[data.mode], subject]);
+    }
+    case 'BranchReleased':
+      return [['released'], ...data.entities.map((id): Deed => ['released', lastIn(db, data.branch, id)])];
+    case 'BranchRemoved':
+      return [['removed']];
+    case 'EntityOutdated':
+      return [
+        ['outdated', db.get<Subject>('SELECT id, type, name FROM versions WHERE id = ? LIMIT 1', data.id)],
+      ];
+  }
+}
+
+function record(db: Database, event: Recorded<RepositoryEvent>): void {
+  const { position, metadata, data } = event;
+  const branch = 'branch' in data ? data.branch : null;
+  const revision = 'revision' in data ? data.revision : 'baseRevision' in data ? data.baseRevision : null;
+  for (const [action, subject] of deedsOf(db, event)) {
+    const what = [position, subject?.id ?? '', action, subject?.type, subject?.name, branch, revision];
+    const who = [metadata.at, metadata.agent, metadata.agentPosition];
+    db.run('INSERT INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)', [...what, ...who]);
+  }
+}
+
 /** Adds to the repository's handlers the record of who did what, and when. */
 export function withHistory(handlers: Required<Pick<EventHandlers, RepositoryEvent['type']>>): EventHandlers {
   const handle = (db: Database, event: Recorded<RepositoryEvent>) => {
-    (handlers[event.type] as (db: Database, event: Recorded<RepositoryEvent>) => void)(db, event);
-    const note = (action: RepositoryAction['action'], subject?: Subject) =>
-      record(db, event, action, subject);
-    const { type, data } = event;
-    switch (type) {
-      case 'BranchCreated':
-        return note('created');
-      case 'EntityStored':
-        return note('stored', data.entity);
-      case 'EntityReverted':
-        return note('reverted', lastIn(db, data.branch, data.id));
-      case 'BranchUpdated': {
-        const action = ({ plain: 'updated', force: 'forced', merge: 'merged' } as const)[data.mode];
-        const overruled = data.overruled.map(({ subjects }) => lastIn(db, data.branch, String(subjects[0])));
-        const touched = new Map([...overruled, ...data.entities].map((each) => [each?.id, each]));
-        for (const subject of [undefined, ...touched.values()]) note(action, subject);
-        return;
-      }
-      case 'BranchReleased':
-        note('released');
-        for (const id of data.entities) note('released', lastIn(db, data.branch, id));
-        return;
-      case 'BranchRemoved':
-        return note('removed');
-      case 'EntityOutdated':
-        return note(
-          'outdated',
-          db.get<Subject>('SELECT id, type, name FROM versions WHERE id = ? LIMIT 1', data.id),
-        );
-    }
+    (handlers[event.type] as typeof record)(db, event);
+    record(db, event);
   };
   return Object.fromEntries(Object.keys(handlers).map((type) => [type, handle]));
 }

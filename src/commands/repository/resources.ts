@@ -19,7 +19,7 @@ export class StoreResource extends Command<StoreResource> {
 
 handle(StoreResource, async ({ descriptor, content, branch }, { execute, rehearse, blobs, limits }) => {
   // Where the descriptor was read does not matter if it comes with content.
-  const rehearsed = content ? { ...descriptor, branch } : descriptor;
+  const rehearsed = content ? { id: descriptor.id, name: descriptor.name } : descriptor;
   await rehearse(repository, (state) => storeResource(state, branch, rehearsed));
   // The blob goes first: an event must never name bytes that a crash could lose.
   const stored = content && (await blobs.put(content, limits.resourceBytes));
