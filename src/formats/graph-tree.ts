@@ -1,48 +1,88 @@
 import { groupBy } from '../domain/collections.js';
 import type { Graph, GraphEdge, GraphNode } from '../domain/process/model/graph.js';
 
-/** A run of blocks between two nodes. `edges` has one more item than `blocks`: those before, between and after them. */
+/** A run of blocks between two nodes. `edges` are those before, between and after them; none follows an exit. */
 export interface Strand {
   blocks: TreeBlock[];
   edges: GraphEdge[];
 }
 
+/** The flow of a stage or handler. */
+export interface HeadedStrand extends Strand {
+  head: GraphNode;
+}
+
 export interface TreeBlock {
   first: GraphNode;
-  /** The same as `first` for a step. */
+  /** The same as `first` for an exit, and for a step without handlers. */
   last: GraphNode;
-  /** A loop's are its body and its redo part. */
+  /** Its branches, a section's flow, or a loop's body and redo part. */
   strands: Strand[];
+  stages: HeadedStrand[];
+  handlers: HeadedStrand[];
+  /** Where an exit goes on. */
+  target?: GraphNode;
+}
+
+export interface Tree extends Strand {
+  /** Those of the process. */
+  handlers: HeadedStrand[];
 }
 
 /** Reads the tree of blocks back from a graph. The top strand begins with the start node's edge. */
-export function treeOf({ nodes, edges }: Graph): Strand {
+export function treeOf({ nodes, edges }: Graph): Tree {
   const byId = new Map(nodes.map((node) => [node.id, node]));
+  const owned = groupBy(nodes, ({ owner }) => owner);
   const outgoing = groupBy(
-    edges.filter(({ type }) => type !== 'sync'),
+    edges.filter(({ type }) => type !== 'sync' && type !== 'handler'),
     ({ from }) => from,
   );
   const out = (node?: GraphNode) => outgoing.get(node?.id ?? 0) ?? [];
+  const headed = (type: 'stage' | 'handler', owner?: GraphNode, stop?: GraphNode) =>
+    (owned.get(owner?.id ?? 0) ?? [])
+      .filter((head) => head.type === type)
+      .map((head) => ({ head, ...strand(out(head)[0], stop) }));
+  const blockAt = (first: GraphNode): TreeBlock => {
+    const last = byId.get(first.partner ?? first.id) ?? first;
+    const entries = ['step', 'exit', 'stagesStart'].includes(first.type) ? [] : out(first);
+    const strands = entries.map((entry) => strand(entry, last));
+    const back = out(last).find(({ label }) => label === 'repeat');
+    if (last.type === 'loopEnd') strands.push(strand(back, first));
+    return {
+      first,
+      last,
+      strands,
+      stages: headed('stage', first, last),
+      handlers: headed('handler', first, last),
+      target: first.type === 'exit' ? byId.get(out(first)[0]?.to ?? 0) : undefined,
+    };
+  };
   const strand = (entry: GraphEdge | undefined, stop?: GraphNode): Strand => {
     const result: Strand = { blocks: [], edges: [] };
-    for (let edge = entry; edge;) {
+    for (let edge = entry; edge && edge.type !== 'exit';) {
       result.edges.push(edge);
       const first = byId.get(edge.to);
-      if (!first || first === stop) break;
-      const last = byId.get(first.partner ?? first.id) ?? first;
-      const isLoop = last.type === 'loopEnd';
-      const strands = first === last ? [] : out(first).map((branch) => strand(branch, last));
-      if (isLoop)
-        strands.push(
-          strand(
-            out(last).find(({ label }) => label === 'repeat'),
-            first,
-          ),
-        );
-      result.blocks.push({ first, last, strands });
-      edge = out(last).find(({ label }) => !isLoop || label === 'exit');
+      if (!first || first === stop || first.type === 'stage') break;
+      const block = blockAt(first);
+      result.blocks.push(block);
+      edge = out(block.last).find(({ label }) => block.last.type !== 'loopEnd' || label === 'exit');
     }
     return result;
   };
-  return strand(out(nodes[0])[0], nodes.at(-1));
+  const [start, end] = [nodes[0], nodes.at(-1)];
+  return { ...strand(out(start)[0], end), handlers: headed('handler', start, end) };
+}
+
+/** An exit in the words of an outline, such as "go to Draft". It calls its target by name, where it has one. */
+export function destinationOf({ exit }: GraphNode, { name = '' }: Partial<GraphNode> = {}): string {
+  if (!exit) return '';
+  if ('throw' in exit) return `throw ${exit.throw}`;
+  if ('goto' in exit) return `go to ${name || exit.goto}`;
+  return exit.leave === true ? 'finish' : `leave ${name || exit.leave}`;
+}
+
+/** What a handler catches, in words. */
+export function caughtBy({ trigger }: GraphNode): string {
+  if (trigger?.error === undefined) return 'failure';
+  return trigger.error === '*' ? 'any error' : `error ${trigger.error}`;
 }
