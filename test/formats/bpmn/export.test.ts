@@ -2,6 +2,8 @@ import { expect } from 'chai';
 import { newestOf } from '../../../src/domain/process/versions/template.js';
 import { writeBpmn } from '../../../src/formats/bpmn/writing/export.js';
 import { Layout } from '../../../src/formats/bpmn/writing/layout.js';
+import { figureOf } from '../../../src/formats/bpmn/writing/translation.js';
+import { treeOf } from '../../../src/formats/graph-tree.js';
 import { mapBlocks } from '../../../src/formats/outline-tree.js';
 import { openApp } from '../../support/app.js';
 import { TemplateBench, unlessRefused } from '../../support/bench.js';
@@ -89,11 +91,12 @@ describe('exporting BPMN', () => {
 
   it('lays it out without overlaps, and with flows that are square and cross no shape', () => {
     forAll(80, (dice) => {
-      const { boxes, routes } = new Layout(randomTemplate(dice).graph);
+      const { graph } = randomTemplate(dice);
+      const { boxes, routes } = new Layout(figureOf(graph, treeOf(graph)));
       const meets = (a, b) =>
         a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
       const segments = [...routes]
-        .filter(([{ type }]) => type !== 'sync')
+        .filter(([{ edge }]) => edge?.type !== 'sync')
         .flatMap(([, points]) => points.slice(1).map(([x, y], n) => [x, y, ...points[n]]))
         .map(([x, y, u, v]) => ({
           x: Math.min(x, u),

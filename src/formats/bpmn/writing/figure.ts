@@ -1,0 +1,63 @@
+import type { GraphEdge, GraphNode } from '../../../domain/process/model/graph.js';
+
+// A process in BPMN's own terms: its elements, and how they are grouped for the layout.
+
+export interface EventDefinition {
+  type: 'error' | 'escalation' | 'link' | 'terminate';
+  /** Of an error or escalation, or the name of a link. */
+  code?: string;
+}
+
+export interface Shape {
+  id: string;
+  /** Its tag, such as `userTask`. */
+  kind: string;
+  name?: string;
+  /** Absent for what only BPMN needs. */
+  node?: GraphNode;
+  /** The sub-process that holds it. */
+  parent?: Shape;
+  event?: EventDefinition;
+  attachedTo?: Shape;
+  triggeredByEvent?: true;
+  /** It is the split of a block with one branch. */
+  single?: true;
+  /** For the join of such a block: its split. */
+  closes?: Shape;
+  /** The flow into it from the link event at which jumps arrive. */
+  landing?: Flow;
+}
+
+export interface Flow {
+  from: Shape;
+  to: Shape;
+  /** Absent for what only BPMN needs. */
+  edge?: GraphEdge;
+}
+
+/** Pieces on one line. `flows` has one more item: those into each piece, and out of the last. Some may be missing. */
+export interface Row {
+  pieces: Piece[];
+  flows: (Flow | undefined)[];
+}
+
+/** A boundary event, and what follows it. */
+export interface Catch {
+  event: Shape;
+  row: Row;
+}
+
+export type Piece =
+  | { type: 'single'; first: Shape }
+  /** Without `last` where no branch gets there. */
+  | { type: 'fork' | 'loop'; first: Shape; last?: Shape; rows: Row[] }
+  /** A task, or a sub-process with the row inside it. `onward` leads to `last`, where its catches meet it again. */
+  | { type: 'activity'; first: Shape; inner?: Row; catches: Catch[]; last?: Shape; onward?: Flow };
+
+export interface Figure {
+  shapes: Shape[];
+  /** Sequence flows, and then sync edges. */
+  flows: Flow[];
+  /** The process's own, and one for each event sub-process. */
+  rows: Row[];
+}

@@ -1,0 +1,65 @@
+import { distinct } from '../../../domain/collections.js';
+import type { Graph, GraphNode } from '../../../domain/process/model/graph.js';
+import type { DataElement } from '../../../domain/process/model/model.js';
+import { termsOf } from '../../../domain/process/model/step-terms.js';
+import { warning, type ReportEntry } from '../../../domain/report.js';
+import { FAILURE_CODE } from './drafting.js';
+import type { Figure } from './figure.js';
+
+/** Where another engine would run an export differently. */
+export function warningsFor(elements: DataElement[], graph: Graph, { shapes }: Figure): ReportEntry[] {
+  const nodes = (test: (node: GraphNode) => unknown) => graph.nodes.filter(test).map(({ id }) => id);
+  const sync = graph.edges.filter(({ type }) => type === 'sync').flatMap(({ from, to }) => [from, to]);
+  const end = graph.nodes.at(-1)?.id;
+  const ending = new Set(
+    graph.edges.flatMap(({ type, from, to }) => (type === 'exit' && to === end ? from : [])),
+  );
+  const jumps = shapes.flatMap(({ node, event }) =>
+    node && (event?.type === 'link' || event?.type === 'escalation') ? node.id : [],
+  );
+  const warnings: [string, (string | number)[], string][] = [
+    [
+      'SYNC_EDGES',
+      distinct(sync),
+      'Sync edges are drawn as associations. Other engines ignore them, and so lose the order that they give.',
+    ],
+    [
+      'DATA',
+      elements.map(({ name }) => name),
+      'Data elements, reads and writes are in an extension, which other engines ignore.',
+    ],
+    [
+      'BINDINGS',
+      nodes(({ activity }) => activity),
+      'The activities of steps are in an extension, which other engines ignore.',
+    ],
+    [
+      'STEP_TERMS',
+      nodes((node) => Object.keys(termsOf(node)).length > 0),
+      'The workers, people and mappings of steps are in an extension, which other engines ignore.',
+    ],
+    [
+      'FAILURE_HANDLERS',
+      nodes(({ trigger }) => trigger?.failure),
+      `Handlers of failures catch the error "${FAILURE_CODE}". Other engines do not throw it when a step runs out of attempts.`,
+    ],
+    [
+      'UNCAUGHT_ERRORS',
+      nodes(({ id, exit }) => exit && 'throw' in exit && ending.has(id)),
+      'An error that nothing catches aborts the instance. Other engines may raise an incident, or just end that path.',
+    ],
+    [
+      'MANUAL_INCLUSIVE',
+      nodes(({ type, automatic }) => type === 'orSplit' && !automatic),
+      'An inclusive choice that a person decides has no conditions, so other engines take all its branches.',
+    ],
+    [
+      'JUMPS',
+      jumps,
+      'Jumps are drawn as link events, and as escalations where they cut a sub-process short. Not every engine runs these.',
+    ],
+  ];
+  return warnings.flatMap(([code, subjects, message]) =>
+    subjects.length > 0 ? warning(code, message, subjects) : [],
+  );
+}
