@@ -51,6 +51,8 @@ export const EVENT_FORMATS: Record<EventType, EventFormat> = {
   DecisionMade: FIRST,
   StepAssigned: FIRST,
   DataSet: FIRST,
+  ErrorThrown: FIRST,
+  InstanceRewound: FIRST,
   StepClaimed: FIRST,
   LeaseExtended: FIRST,
   StepFailed: FIRST,

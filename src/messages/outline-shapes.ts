@@ -1,18 +1,19 @@
 import { isRecord, type Json } from '../domain/json.js';
 import { isExpression } from '../domain/process/model/expressions.js';
-import type { DataElement, Values } from '../domain/process/model/model.js';
+import type { DataElement } from '../domain/process/model/model.js';
 import type {
   BlockOutline,
   BranchOutline,
   ChoiceOutline,
-  DataUse,
+  HandlerOutline,
   LoopOutline,
   Outline,
   ParallelOutline,
-  StepOutline,
+  SectionOutline,
+  StageOutline,
+  StagesOutline,
   SyncOutline,
 } from '../domain/process/model/outline.js';
-import type { Mapping } from '../domain/process/model/step-terms.js';
 import { VALUE_TYPES, type ValueType } from '../domain/values.js';
 import { attempts, backoffMs } from './lease-rules.js';
 import {
@@ -31,7 +32,7 @@ import {
   text,
   uuid,
 } from './rules.js';
-import { Is, type Rule } from './shape.js';
+import { Is, shapeOf, type Rule } from './shape.js';
 
 export const values = dictionary(json);
 export const expression = string(20_000);
@@ -57,12 +58,20 @@ const having = (field: string) => (value: unknown) => isRecord(value) && value[f
 
 export const step: Rule = nested(() => StepInput);
 
-export const block: Rule = either('must be a block: an object with one of step, parallel, choice or loop', [
-  [having('step'), step],
-  [having('parallel'), nested(() => ParallelInput)],
-  [having('choice'), nested(() => ChoiceInput)],
-  [having('loop'), nested(() => LoopInput)],
-]);
+export const block: Rule = either(
+  'must be a block: an object with one of step, parallel, choice, loop, section, stages, goto, leave or throw',
+  [
+    [having('step'), step],
+    [having('parallel'), nested(() => ParallelInput)],
+    [having('choice'), nested(() => ChoiceInput)],
+    [having('loop'), nested(() => LoopInput)],
+    [having('section'), nested(() => SectionInput)],
+    [having('stages'), nested(() => StagesInput)],
+    [having('goto'), nested(() => GotoInput)],
+    [having('leave'), nested(() => LeaveInput)],
+    [having('throw'), nested(() => ThrowInput)],
+  ],
+);
 
 const blocks = list(block);
 
@@ -82,30 +91,53 @@ const priority = either('must be a number from 0 to 100, or an expression', [
 ]);
 const mapping = dictionary(expression);
 
-class StepInput implements StepOutline {
-  @Is(name) step!: string;
-  @Is(optional(name)) key?: string;
-  @Is(optional(name)) group?: string;
-  @Is(optional(dataUses)) reads?: DataUse[];
-  @Is(optional(dataUses)) writes?: DataUse[];
-  @Is(optional(uuid)) activity?: string;
-  @Is(optional(serial)) revision?: number;
-  @Is(optional(values)) config?: Values;
-  @Is(optional(dictionary(name))) map?: Record<string, string>;
-  @Is(optional(term)) assignee?: string;
-  @Is(optional(names)) users?: string | string[];
-  @Is(optional(names)) groups?: string | string[];
-  @Is(optional(term)) due?: string;
-  @Is(optional(priority)) priority?: number | string;
-  @Is(optional(name)) form?: string;
-  @Is(optional(name)) worker?: string;
-  @Is(attempts) attempts?: number;
-  @Is(backoffMs) backoffMs?: number;
-  @Is(optional(mapping)) compute?: Mapping;
-  @Is(optional(mapping)) inputs?: Mapping;
-  @Is(optional(mapping)) outputs?: Mapping;
-  @Is(optional(flag)) keepResult?: boolean;
+export const stepTerms = {
+  group: name,
+  config: values,
+  assignee: term,
+  users: names,
+  groups: names,
+  due: term,
+  priority,
+  form: name,
+  worker: name,
+  attempts,
+  backoffMs,
+  compute: mapping,
+  inputs: mapping,
+  outputs: mapping,
+  keepResult: flag,
+};
+
+export const handlerTerms = {
+  error: name,
+  failure: flag,
+  label: name,
+  writes: dataUses,
+  outputs: mapping,
+  keepResult: flag,
+};
+
+function optionals(rules: Record<string, Rule>): Record<string, Rule> {
+  return Object.fromEntries(Object.entries(rules).map(([field, rule]) => [field, optional(rule)]));
 }
+
+const HandlerInput = shapeOf('HandlerInput', { ...optionals({ ...handlerTerms, key: name }), flow });
+export const handler = nested(() => HandlerInput);
+const handlers = list(handler, 0, 1000);
+
+const StepInput = shapeOf('StepInput', {
+  step: name,
+  ...optionals({
+    key: name,
+    reads: dataUses,
+    writes: dataUses,
+    activity: uuid,
+    revision: serial,
+    map: dictionary(name),
+  }),
+  ...optionals({ ...stepTerms, on: handlers }),
+});
 
 class ParallelInput implements ParallelOutline {
   @Is(list(flow, 1)) parallel!: BlockOutline[][];
@@ -114,6 +146,7 @@ class ParallelInput implements ParallelOutline {
 
 class BranchInput implements BranchOutline {
   @Is(name) label!: string;
+  @Is(optional(name)) key?: string;
   @Is(optional(expression)) condition?: string;
   @Is(optional(flag)) default?: boolean;
   @Is(flow) flow!: BlockOutline[];
@@ -121,6 +154,7 @@ class BranchInput implements BranchOutline {
 
 class ChoiceInput implements ChoiceOutline {
   @Is(name) choice!: string;
+  @Is(optional(flag)) many?: boolean;
   @Is(optional(name)) key?: string;
   @Is(optional(name)) group?: string;
   @Is(
@@ -140,6 +174,36 @@ class LoopInput implements LoopOutline {
   @Is(flow) body!: BlockOutline[];
   @Is(optional(flow)) redo?: BlockOutline[];
 }
+
+class SectionInput implements SectionOutline {
+  @Is(name) section!: string;
+  @Is(optional(name)) key?: string;
+  @Is(flow) flow!: BlockOutline[];
+  @Is(optional(handlers)) on?: HandlerOutline[];
+}
+
+class StageInput implements StageOutline {
+  @Is(name) stage!: string;
+  @Is(optional(name)) key?: string;
+  @Is(flow) flow!: BlockOutline[];
+}
+
+export const stage = nested(() => StageInput);
+
+class StagesInput implements StagesOutline {
+  @Is(list(stage, 1)) stages!: StageOutline[];
+  @Is(optional(name)) name?: string;
+  @Is(optional(name)) key?: string;
+}
+
+const exitNames = optionals({ name, key: name });
+const leave = either('must be true, or the key or name of a section, loop or stages', [
+  [(value) => value === true, flag],
+  [(value) => typeof value === 'string', name],
+]);
+const GotoInput = shapeOf('GotoInput', { goto: name, ...exitNames });
+const LeaveInput = shapeOf('LeaveInput', { leave, terminate: optional(flag), ...exitNames });
+const ThrowInput = shapeOf('ThrowInput', { throw: name, ...exitNames });
 
 class DataElementInput implements DataElement {
   @Is(name) name!: string;
@@ -169,6 +233,7 @@ export class OutlineInput implements Outline {
   @Is(optional(text)) description?: string;
   @Is(optional(list(dataElement))) data?: DataElement[];
   @Is(flow) flow!: BlockOutline[];
+  @Is(optional(handlers)) on?: HandlerOutline[];
   @Is(optional(list(nested(() => SyncInput)))) sync?: SyncOutline[];
 }
 

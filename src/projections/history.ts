@@ -1,6 +1,6 @@
 import type { Recorded } from '../domain/aggregate.js';
 import { present } from '../domain/errors.js';
-import { finishes, instanceIdOf, type InstanceEvent } from '../domain/process/running/instance.js';
+import { endingOf, instanceIdOf, type InstanceEvent } from '../domain/process/running/instance.js';
 import type { Transition } from '../domain/process/running/run.js';
 import type { Database } from '../store/sqlite/database.js';
 import { nextId } from './log-ids.js';
@@ -20,10 +20,12 @@ function instanceRow(change: string, detail?: object): Row {
 }
 
 function rowsFor(transition: Transition): Row[] {
-  const { node, name, state, label, error, automatic } = transition;
-  const detail = (error ?? automatic) === undefined ? null : JSON.stringify({ error, automatic });
+  const { node, name, state, label, error, automatic, caught } = transition;
+  const detail =
+    (error ?? automatic ?? caught) === undefined ? null : JSON.stringify({ error, automatic, caught });
   const row: Row = [node, name, state, label ?? null, detail];
-  return finishes(transition) ? [row, instanceRow('INSTANCE_FINISHED')] : [row];
+  const ending = endingOf(transition);
+  return ending ? [row, instanceRow(`INSTANCE_${ending.toUpperCase()}`, { error })] : [row];
 }
 
 const MOST_ROWS = 16;
@@ -71,18 +73,31 @@ export const HISTORY: EventHandlers = {
     const name = (open[0] ?? transitions[0])?.name ?? null;
     record(db, event, [node, name, 'ASSIGNED', null, JSON.stringify({ assignee })]);
   },
+  ErrorThrown: record,
+  InstanceRewound: (db, event) =>
+    record(
+      db,
+      event,
+      instanceRow('INSTANCE_REWOUND', { reason: event.data.reason, to: event.data.rewound?.name }),
+    ),
   DecisionMade: record,
   DataSet(db, event) {
     const { outputs, reason } = event.data;
     record(db, event, instanceRow('DATA_SET', { reason, elements: Object.keys(outputs) }));
   },
   InstanceChanged(db, event) {
-    const { reason, edits, added, removed } = event.data;
+    const { reason, edits, added, removed, rewound } = event.data;
     const changes = edits.map(({ type }) => type);
     record(
       db,
       event,
-      instanceRow('INSTANCE_CHANGED', { reason, changes, added: added.nodes, removed: removed.nodes }),
+      instanceRow('INSTANCE_CHANGED', {
+        reason,
+        changes,
+        added: added.nodes,
+        removed: removed.nodes,
+        rewoundTo: rewound?.name,
+      }),
     );
   },
   ChangeUndone: (db, event) => record(db, event, instanceRow('CHANGE_UNDONE', { reason: event.data.reason })),

@@ -1,12 +1,13 @@
 import type { Recorded } from '../domain/aggregate.js';
 import type { Json } from '../domain/json.js';
+import type { Values } from '../domain/process/model/model.js';
 import {
-  finishes,
+  endingOf,
   instanceIdOf,
   type InstanceEvent,
   type InstanceStatus,
+  type Reshaping,
 } from '../domain/process/running/instance.js';
-import type { Values } from '../domain/process/model/model.js';
 import type { OpenWork } from '../domain/process/running/open-work.js';
 import { isOpen, type Transition } from '../domain/process/running/run.js';
 import { sha256 } from '../store/hash.js';
@@ -77,15 +78,17 @@ function setState(db: Database, { stream, metadata }: Event, state: InstanceStat
 
 function progress(
   db: Database,
-  event: Event & { data: { transitions: Transition[]; open?: OpenWork[] } },
+  event: Event & { data: { transitions: Transition[]; open?: OpenWork[]; rewound?: Reshaping['rewound'] } },
 ): void {
-  const { transitions, open } = event.data;
+  const { transitions, open, rewound } = event.data;
+  if (rewound) trackValues(db, event, rewound.restored.outputs);
   transitions.forEach((transition, index) => {
     // A step that starts and completes in one event needs only to be removed.
     const next = transitions[index + 1];
     if (next?.node !== transition.node || isOpen(next)) trackWork(db, event, transition);
     if (transition.outputs) trackValues(db, event, transition.outputs, transition.backdated?.superseded);
-    if (finishes(transition)) setState(db, event, 'finished');
+    const ending = endingOf(transition);
+    if (ending) setState(db, event, ending);
   });
   if (open) refreshWork(db, event, open);
 }
@@ -122,6 +125,8 @@ export const instancesProjection: Projection = {
     StepSuspended: progress,
     StepResumed: progress,
     StepAssigned: progress,
+    ErrorThrown: progress,
+    InstanceRewound: progress,
     DecisionMade: progress,
     DataSet(db, event) {
       trackValues(db, event, event.data.outputs);

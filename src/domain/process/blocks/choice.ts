@@ -5,11 +5,13 @@ import { conditionsOf, labelsOf, type Choice, type ChoiceBranch } from '../model
 import { lastIn, type Node, type Sequence } from '../model/nodes.js';
 import type { BranchOutline, ChoiceOutline } from '../model/outline.js';
 import type { Details, Execution } from '../running/execution.js';
-import { addWays, allOf, FREE, unsure, type Fault, type Kind } from './kind.js';
+import { addWays, allOf, anyOf, FREE, unsure, type Fault, type Kind } from './kind.js';
 
 function* faultsOf(choice: Choice): Generator<Fault> {
   for (const label of repeated(labelsOf(choice)))
     yield ['DUPLICATE_LABEL', `has two branches labelled "${label}".`];
+  for (const key of repeated(choice.branches.flatMap((branch) => branch.key ?? [])))
+    yield ['DUPLICATE_KEY', `has two branches with the key "${key}".`];
   const defaults = choice.branches.filter((branch) => branch.default);
   if (defaults.length > 1) yield ['CONDITIONS', 'has more than one default branch.'];
   if (defaults.some(({ condition }) => condition))
@@ -24,19 +26,26 @@ function* faultsOf(choice: Choice): Generator<Fault> {
 }
 
 /** The branches that an instance takes. */
-function byConditions({ branches }: Choice, execution: Execution): string[] {
-  const taken =
-    branches.find(({ condition }) => condition && execution.holds(condition)) ??
-    branches.find((each) => each.default);
-  if (!taken) throw new Error('No condition holds, and there is no default branch.');
-  return [taken.label];
+function byConditions({ branches, many }: Choice, execution: Execution): string[] {
+  const labels = [];
+  for (const { label, condition } of branches) {
+    if (condition && execution.holds(condition) && labels.push(label) && !many) break;
+  }
+  const fallback = branches.find((each) => each.default);
+  if (labels.length > 0) return labels;
+  if (!fallback) throw new Error('No condition holds, and there is no default branch.');
+  return [fallback.label];
 }
 
 function take(node: Node, labels: string[], execution: Execution, block: Choice, details?: Details): void {
-  execution.set(node, 'COMPLETED', { label: labels.join(', '), ...details });
+  execution.set(node, 'COMPLETED', {
+    label: labels.join(', '),
+    labels: block.many ? labels : undefined,
+    ...details,
+  });
+  execution.passOn(node);
   for (const sequence of execution.structure.sequencesOf(block))
     if (!labels.includes(labelOf(block, sequence))) execution.abandon(sequence);
-  execution.passOn(node);
 }
 
 function labelOf({ branches }: Choice, { branch }: Sequence): string {
@@ -44,9 +53,10 @@ function labelOf({ branches }: Choice, { branch }: Sequence): string {
 }
 
 export function buildBranch(outline: BranchOutline, choice: number, builder: Builder): ChoiceBranch {
-  const { label, condition, flow } = outline;
+  const { label, key, condition, flow } = outline;
   return {
     label,
+    key,
     condition: builder.condition(condition, choice),
     default: outline.default || undefined,
     flow: builder.flow(flow),
@@ -57,21 +67,21 @@ export const choice: Kind<Choice, ChoiceOutline> = {
   noun: 'choice',
   marks: ['choice'],
 
-  build({ choice: name, key, group, branches: outlines }, builder) {
+  build({ choice: name, key, group, many, branches: outlines }, builder) {
     const id = builder.newId();
     const branches = outlines.map((branch) => buildBranch(branch, id, builder));
-    return { type: 'choice', id, end: builder.newId(), key, name, group, branches };
+    return { type: 'choice', id, end: builder.newId(), key, name, group, many: many || undefined, branches };
   },
 
-  parts: ({ id, end, branches }) =>
-    branches.map(({ flow }) => ({ role: 'choice', blocks: flow, entry: id, exit: end })),
+  parts: ({ id, end, branches, many }) =>
+    branches.map(({ flow }) => ({ role: 'choice', blocks: flow, entry: id, exit: end, isConcurrent: many })),
   withFlows: (block, change) => ({
     ...block,
     branches: block.branches.map((each, index) => ({ ...each, flow: change(each.flow, index) })),
   }),
-  borders: ({ name }) => [
-    { type: 'xorSplit', name },
-    { type: 'xorJoin', name: '' },
+  borders: ({ name, many }) => [
+    { type: many ? 'orSplit' : 'xorSplit', name },
+    { type: many ? 'orJoin' : 'xorJoin', name: '' },
   ],
 
   enter(node, execution, block) {
@@ -88,7 +98,7 @@ export const choice: Kind<Choice, ChoiceOutline> = {
     const taken = facts.structure
       .sequencesOf(block)
       .filter((each) => labels?.includes(labelOf(block, each)) ?? true);
-    return allOf(taken.map((each) => facts.after(lastIn(each))));
+    return (labels ? anyOf : allOf)(taken.map((each) => facts.after(lastIn(each))));
   },
   vouch: (sequence, ifRun, facts, { id }) =>
     facts.decision(id) ? ifRun : unsure(facts.after(id), ifRun, facts, sequence),

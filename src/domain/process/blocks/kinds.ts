@@ -1,15 +1,21 @@
 import { present } from '../../errors.js';
-import { END, START, type Block, type Process, type Step } from '../model/model.js';
+import { rootOf, type Block, type Head, type Process, type Step } from '../model/model.js';
 import { sequenceOf, type Place, type Sequence } from '../model/nodes.js';
 import type { BlockOutline } from '../model/outline.js';
 import { choice } from './choice.js';
+import { exit } from './exit.js';
 import type { FlowChange, Kind } from './kind.js';
 import { loop } from './loop.js';
 import { parallel } from './parallel.js';
+import { section } from './section.js';
+import { stages } from './stages.js';
 import { step } from './step.js';
 
 // The executor, the checks and the operations ask this table. No kind may import it.
-const KINDS = { step, parallel, choice, loop } satisfies Record<Block['type'], unknown>;
+const KINDS = { step, parallel, choice, loop, section, stages, exit } satisfies Record<
+  Block['type'],
+  unknown
+>;
 
 type AnyKind = Kind<Block, BlockOutline>;
 
@@ -31,8 +37,8 @@ export function sequencesIn(block: Block, place: Place): Sequence[] {
     .map((part, branch) => sequenceOf(part, branch, owner));
 }
 
-export function topSequences({ flow }: Process): Sequence[] {
-  return [sequenceOf({ role: 'top', blocks: flow, entry: START, exit: END, isScope: true }, 0)];
+export function topSequences(process: Process): Sequence[] {
+  return section.parts(rootOf(process)).map((part, branch) => sequenceOf(part, branch));
 }
 
 export function flowsOf(block: Block): Block[][] {
@@ -55,6 +61,22 @@ export function allBlocks(flow: Block[], found: Block[] = []): Block[] {
   return found;
 }
 
-export function stepsOf(flow: Block[]): Step[] {
-  return allBlocks(flow).filter((block) => block.type === 'step');
+/** A copy of a process, with its flow and those of its handlers put through `change`. */
+export function mapProcess(process: Process, change: FlowChange): Process {
+  const { flow, on } = section.withFlows(rootOf(process), change);
+  return { ...process, flow, ...(on && { on }) };
+}
+
+export function stepsOf(process: Process): Step[] {
+  return allBlocks([rootOf(process)]).filter((block) => block.type === 'step');
+}
+
+/** Every block, stage and handler in a flow. */
+export function allItems(flow: Block[]): (Block | Head)[] {
+  return allBlocks(flow).flatMap((block) => [
+    block,
+    ...kindOf(block)
+      .parts(block)
+      .flatMap(({ head }) => head ?? []),
+  ]);
 }

@@ -3,7 +3,7 @@ import { EXIT, lastNodeOf, REPEAT, type Loop } from '../model/model.js';
 import type { Node } from '../model/nodes.js';
 import type { LoopOutline } from '../model/outline.js';
 import type { Details, Execution } from '../running/execution.js';
-import { FREE, ON, type Kind } from './kind.js';
+import { addWays, FREE, leftAt, ON, type Kind } from './kind.js';
 
 function goRound(block: Loop, execution: Execution): void {
   const { structure } = execution;
@@ -68,15 +68,25 @@ export const loop: Kind<Loop, LoopOutline> = {
       goRound(block, execution);
   },
 
+  sureAfter: ({ end }, atEnd, facts) => atEnd & facts.arrivals(end),
+
   ways(block, survey) {
-    const [body, redo] = survey.structure.sequencesOf(block).map((part) => survey.waysOutOf(part));
-    const atEnd = (body?.get(ON) ?? 0) & (block.repeatIf ? -1 : ~FREE);
-    if (atEnd & (redo?.get(ON) ?? 0) & FREE)
+    const [body = new Map<number, number>(), redo = body] = survey.structure
+      .sequencesOf(block)
+      .map((part) => survey.waysOutOf(part));
+    if (!body.has(ON))
+      survey.complain(
+        block.end,
+        'UNREACHABLE',
+        'can never decide, since its body always ends in an exit. Make the exit a branch of a choice.',
+      );
+    const atEnd = (body.get(ON) ?? 0) & (block.repeatIf ? -1 : ~FREE);
+    if (atEnd & (redo.get(ON) ?? 0) & FREE)
       survey.complain(
         block.end,
         'LOOP_COULD_SPIN',
         'decides by itself, and could go round without waiting for anyone. Put a step in it.',
       );
-    return new Map([[ON, atEnd]]);
+    return leftAt(block.end, addWays(new Map(body), redo, atEnd).set(ON, atEnd));
   },
 };

@@ -1,6 +1,6 @@
 import type { Parallel } from '../model/model.js';
 import type { ParallelOutline } from '../model/outline.js';
-import { ON, type Kind } from './kind.js';
+import { addWays, ON, waysSideBySide, type Kind } from './kind.js';
 
 export const parallel: Kind<Parallel, ParallelOutline> = {
   noun: 'parallel block',
@@ -20,7 +20,14 @@ export const parallel: Kind<Parallel, ParallelOutline> = {
   ],
 
   ways(block, survey) {
-    const branches = survey.structure.sequencesOf(block).map((branch) => survey.waysOutOf(branch));
-    return new Map([[ON, branches.reduce((all, ways) => all & (ways.get(ON) ?? 0), -1)]]);
+    const branches = waysSideBySide(survey.structure.sequencesOf(block), survey);
+    const ways = branches.reduce((all, each) => addWays(all, each), new Map<number, number>());
+    if (branches.every((each) => each.has(ON)))
+      ways.set(
+        ON,
+        branches.reduce((all, each) => all & (each.get(ON) ?? 0), -1),
+      );
+    else ways.delete(ON);
+    return ways;
   },
 };

@@ -1,11 +1,12 @@
 import { problem } from '../../report.js';
 import { bind } from '../model/binding.js';
-import type { Step } from '../model/model.js';
+import { lastNodeOf, type Step } from '../model/model.js';
 import type { Node } from '../model/nodes.js';
 import { edgesOf, type StepOutline } from '../model/outline.js';
 import { termsOf } from '../model/step-terms.js';
 import type { Execution } from '../running/execution.js';
-import { ON, type Kind } from './kind.js';
+import { buildHandlers, handlerParts, sureOverAll, waysPastHandlers, withHandlerFlows } from './handlers.js';
+import { DEPENDABLE, ON, unsure, type Kind } from './kind.js';
 
 function compute(node: Node, execution: Execution, block: Step): void {
   const writes = execution.attempt(node, () => execution.evaluator.computed(block));
@@ -23,6 +24,7 @@ export const step: Kind<Step, StepOutline> = {
     const bound = bind(builder.environment.repository, outline, builder.data, (code, complaint) =>
       builder.problems.push(problem(code, `${subject} ${complaint}`, [id])),
     );
+    const on = buildHandlers(outline.on, builder);
     return {
       type: 'step',
       id,
@@ -36,17 +38,28 @@ export const step: Kind<Step, StepOutline> = {
       ...termsOf(outline),
       config: outline.worker === undefined ? undefined : outline.config,
       parsed: builder.expressionsIn(outline, id, subject),
+      ...(on && { on, end: builder.newId() }),
     };
   },
 
-  parts: () => [],
-  withFlows: (block) => block,
-  borders: ({ name }) => [{ type: 'step', name }],
+  parts: ({ on, end }) => (end === undefined ? [] : handlerParts(on, end)),
+  withFlows: (block, change) => (block.on ? { ...block, ...withHandlerFlows(block.on, change, 0) } : block),
+  borders: ({ name, end }) => [
+    { type: 'step', name },
+    end === undefined ? undefined : { type: 'merge', name: '' },
+  ],
+  links: (block) => [lastNodeOf(block), ...(block.on ?? []).map(({ id }) => id)].map((to) => [block.id, to]),
 
   enter(node, execution, block) {
-    if (block.compute) compute(node, execution, block);
+    if (node.type === 'merge') execution.leave(node);
+    else if (block.compute) compute(node, execution, block);
     else execution.offer(node);
   },
 
-  ways: () => new Map([[ON, 0]]),
+  sureBefore: ({ id, type }, facts, block) =>
+    type === 'merge'
+      ? facts.after(block.id) & sureOverAll(facts.structure.sequencesOf(block), id, facts)
+      : undefined,
+  vouch: (sequence, ifRun, facts, { id }) => unsure(facts.entering(id), ifRun, facts, sequence),
+  ways: (block, survey) => waysPastHandlers(block, new Map([[ON, DEPENDABLE]]), survey),
 };

@@ -1,6 +1,7 @@
 import { messageOf } from '../../errors.js';
 import { problem, type ReportEntry } from '../../report.js';
 import type { RepositoryState } from '../../repository/repository.js';
+import { buildHandlers } from '../blocks/handlers.js';
 import { kindOfOutline } from '../blocks/kinds.js';
 import type { Expression, ExpressionLanguage } from './expressions.js';
 import type { Block, DataElement, Process, Step } from './model.js';
@@ -33,7 +34,7 @@ export class Builder {
     return this.nextId++;
   }
 
-  process({ name, key, description, open, initiator, data = [], flow, sync = [] }: Outline): Process {
+  process({ name, key, description, open, initiator, data = [], flow, on, sync = [] }: Outline): Process {
     [this.data, this.isOpen] = [data, open === true];
     const process = {
       key,
@@ -43,6 +44,7 @@ export class Builder {
       initiator,
       data,
       flow: this.flow(flow),
+      on: buildHandlers(on, this),
       sync: [],
     };
     const edges = sync.flatMap((edge, index) => {

@@ -2,8 +2,8 @@ import { distinct } from '../../collections.js';
 import { present } from '../../errors.js';
 import { own } from '../../json.js';
 import type { Expression } from './expressions.js';
-import { conditionsOf, type DataEdge, type DataElement, type Process, type Step } from './model.js';
-import { decisionAt, type Node } from './nodes.js';
+import { conditionsOf, type DataEdge, type DataElement, type Process, type Task } from './model.js';
+import { decisionAt, taskAt, type Node } from './nodes.js';
 import { termExpressions, type Mapping } from './step-terms.js';
 import { structureOf } from './structure.js';
 
@@ -27,7 +27,7 @@ export function portOf({ element, parameter }: DataEdge): string {
   return parameter?.name ?? element;
 }
 
-export function parsedIn(step: Step, expression: string): Expression {
+export function parsedIn(step: Task, expression: string): Expression {
   return present(
     step.parsed?.find((each) => each.expression === expression),
     'an expression',
@@ -35,7 +35,7 @@ export function parsedIn(step: Step, expression: string): Expression {
 }
 
 /** The variables of a mapping that neither `locals` nor its own earlier entries provide. */
-function freeIn(step: Step, mapping: Mapping = {}, locals: string[] = []): string[] {
+function freeIn(step: Task, mapping: Mapping = {}, locals: string[] = []): string[] {
   const bound = new Set(locals);
   return Object.entries(mapping).flatMap(([target, expression]) => {
     const free = parsedIn(step, expression).reads.filter((name) => !bound.has(name));
@@ -45,7 +45,7 @@ function freeIn(step: Step, mapping: Mapping = {}, locals: string[] = []): strin
 }
 
 /** The variables that a step's expressions take from the data as it is offered or computed, and as it ends. */
-export function variablesOf(step: Step): { early: string[]; late: string[] } {
+export function variablesOf(step: Task): { early: string[]; late: string[] } {
   if (!step.parsed) return { early: [], late: [] };
   const inputs = Object.keys(step.inputs ?? {});
   const inTerms = termExpressions(step).flatMap((text) => parsedIn(step, text).reads);
@@ -59,14 +59,14 @@ export function variablesOf(step: Step): { early: string[]; late: string[] } {
   };
 }
 
-export function targetsOf({ compute, outputs, keepResult }: Step): DataEdge[] {
+export function targetsOf({ compute, outputs, keepResult }: Task): DataEdge[] {
   return Object.keys({ ...(outputs && !keepResult ? {} : compute), ...outputs }).map((element) => ({
     element,
   }));
 }
 
 /** A variable in `outputs` comes from the result if the step lists it as a write, or only passes it on. */
-function isOfResult({ writes = [], outputs }: Step, name: string): boolean {
+function isOfResult({ writes = [], outputs }: Task, name: string): boolean {
   const passedOn = own(outputs, name)?.replace(/^\s*(=|[$#]\{)|\}\s*$/g, '');
   return passedOn?.trim() === name || writes.some((edge) => portOf(edge) === name);
 }
@@ -79,12 +79,14 @@ export interface Access {
 export function accessAt(process: Process, node: Node): Access {
   // An expression takes a shared variable without a value as null.
   const read = (element: string) => ({ element, optional: variableOf(process, element)?.shared });
-  const { block } = node;
-  if (block?.type === 'step') {
+  const block = taskAt(node);
+  if (block) {
     const { reads = [], writes = [] } = block;
     if (!block.parsed) return { reads, writes };
     const { early, late } = variablesOf(block);
-    const fromData = late.filter((name) => elementOf(process, name) && !isOfResult(block, name));
+    const fromData = late.filter(
+      (name) => elementOf(process, name) && !isOfResult(block, name) && !(node.head && name === 'error'),
+    );
     return {
       reads: [...reads, ...[...early, ...fromData].map(read)],
       writes: [...writes, ...targetsOf(block)],

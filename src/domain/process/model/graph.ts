@@ -1,17 +1,21 @@
 import { plain } from '../../json.js';
 import type { CheckReport } from '../../report.js';
+import { kindOf } from '../blocks/kinds.js';
 import { isOpen, stateOf, type NodeState, type Run, type Work } from '../running/run.js';
 import {
   conditionsOf,
   EXIT,
+  lastNodeOf,
   REPEAT,
+  START,
   type Binding,
   type DataEdge,
+  type Destination,
   type Process,
+  type Trigger,
   type Values,
 } from './model.js';
-import { decisionAt, isWayBack, type Gap, type Node, type NodeType } from './nodes.js';
-import type { Destination, Trigger } from './outline.js';
+import { blockAt, decisionAt, isWayBack, stepAt, type Gap, type Node, type NodeType } from './nodes.js';
 import { termsOf, type StepTerms } from './step-terms.js';
 import { structureOf, type Structure } from './structure.js';
 
@@ -76,36 +80,58 @@ export interface Preview {
   report: CheckReport;
   graph?: Graph;
   nodes?: number[];
+  /** With a rewind: the completed steps that it erases, which may run again. */
+  steps?: { node: number; name: string }[];
 }
 
-function nodeOf(node: Node, run?: Run): GraphNode {
-  const { id, type, name, block } = node;
-  const result: GraphNode = { id, type, name };
-  // A block's key goes with its name; a parallel block has none, and keeps it on its split.
-  if (name !== '' || type === 'andSplit') result.key = block?.key;
-  if (block?.type === 'step') {
-    Object.assign(result, {
-      group: block.group,
-      reads: block.reads,
-      writes: block.writes,
-      activity: block.activity,
-      config: block.config,
-      ...termsOf(block),
-    });
-  } else if (block) {
-    result.partner = id === block.id ? block.end : block.id;
+/** What a node has of its block, or of its head. */
+function traitsOf(node: Node): Partial<GraphNode> {
+  const { id, block, head, sequence } = node;
+  const [step, decision] = [stepAt(node), decisionAt(node)];
+  if (head) {
+    const own = { key: head.key, owner: sequence.owner?.block.id ?? START };
+    if (head.type === 'stage') return own;
+    const { label, error, failure, writes } = head;
+    return { ...own, label, trigger: { error, failure }, writes, ...termsOf(head) };
   }
-  const decision = decisionAt(node);
-  if (decision)
-    Object.assign(result, {
-      group: decision.group,
-      automatic: conditionsOf(decision).length > 0 || undefined,
-    });
+  if (!block) return {};
+  const last = lastNodeOf(block);
+  return {
+    // A loop's key goes with its name, and any other on its first node.
+    key: id === (block.type === 'loop' ? last : block.id) ? block.key : undefined,
+    partner: last === block.id ? undefined : id === last ? block.id : last,
+    exit: block.type === 'exit' ? block.to : undefined,
+    ...(step && {
+      group: step.group,
+      reads: step.reads,
+      writes: step.writes,
+      activity: step.activity,
+      config: step.config,
+      ...termsOf(step),
+    }),
+    ...(decision && { group: decision.group, automatic: conditionsOf(decision).length > 0 || undefined }),
+  };
+}
+
+function nodeOf(node: Node, structure: Structure, run?: Run): GraphNode {
+  const { id, type, name } = node;
+  const result = { id, type, name, ...traitsOf(node) };
   if (!run) return result;
-  const record = run.nodes.get(id);
-  const { label, agent, error } = record ?? {};
+  const [record, block] = [run.nodes.get(id), blockAt(node)];
+  const { label, labels, agent, error } = record ?? {};
   const { offer, work } = record && isOpen(record) ? record : {};
-  return { ...result, state: stateOf(run, id), decision: label, agent, error, offer, work };
+  const shown =
+    block && kindOf(block).shown?.(node, { structure, stateOf: (each) => stateOf(run, each) }, block);
+  return {
+    ...result,
+    state: shown ?? stateOf(run, id),
+    decision: label,
+    decisions: labels,
+    agent,
+    error,
+    offer,
+    work,
+  };
 }
 
 function edgeOf(structure: Structure, gap: Gap): GraphEdge {
@@ -117,6 +143,7 @@ function edgeOf(structure: Structure, gap: Gap): GraphEdge {
     return {
       ...edge,
       label: chosen?.label,
+      key: chosen?.key,
       condition: chosen?.condition?.expression,
       default: chosen?.default,
     };
@@ -127,15 +154,27 @@ function edgeOf(structure: Structure, gap: Gap): GraphEdge {
   return structure.node(from).type === 'loopEnd' ? { ...edge, label: EXIT } : edge;
 }
 
+function edgesIn(structure: Structure): GraphEdge[] {
+  const { gaps, nodes, targets, process } = structure;
+  return [
+    ...gaps.filter(({ from }) => structure.node(from).type !== 'exit').map((gap) => edgeOf(structure, gap)),
+    ...nodes.flatMap(({ id, type, block, head, sequence }): GraphEdge | [] => {
+      const [owner = START, target] = [sequence.owner?.block.id, targets.get(id)];
+      if (target) return { from: id, to: target.node, type: 'exit' };
+      if (type === 'merge' && block) return { from: block.id, to: id, type: 'control' };
+      if (head?.type === 'handler') return { from: owner, to: id, type: 'handler' };
+      return head && sequence.branch === 0 ? { from: owner, to: id, type: 'control' } : [];
+    }),
+    ...process.sync.map((edge): GraphEdge => ({ ...edge, type: 'sync' })),
+  ];
+}
+
 /** With `run`, the nodes carry their states. */
 export function graphOf(process: Process, run?: Run): Graph {
   const structure = structureOf(process);
   return plain({
-    nodes: structure.nodes.map((node) => nodeOf(node, run)),
-    edges: [
-      ...structure.gaps.map((gap) => edgeOf(structure, gap)),
-      ...process.sync.map((edge): GraphEdge => ({ ...edge, type: 'sync' })),
-    ],
+    nodes: structure.nodes.map((node) => nodeOf(node, structure, run)),
+    edges: edgesIn(structure),
   });
 }
 
@@ -146,12 +185,7 @@ export interface GraphPart {
 
 /** The nodes and edges of one process that another lacks. */
 function lacking(process: Process, other: Process): GraphPart {
-  const edgesOf = (of: Process): GraphPart['edges'] => [
-    ...structureOf(of).gaps.map(
-      (gap) => ({ from: gap.from, to: gap.to, type: isWayBack(gap) ? 'loop' : 'control' }) as const,
-    ),
-    ...of.sync.map(({ from, to }) => ({ from, to, type: 'sync' }) as const),
-  ];
+  const edgesOf = (of: Process) => edgesIn(structureOf(of)).map(({ from, to, type }) => ({ from, to, type }));
   const keyOf = ({ from, to, type }: GraphEdge) => `${from} ${to} ${type}`;
   const known = new Set(edgesOf(other).map(keyOf));
   return {

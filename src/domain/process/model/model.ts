@@ -58,17 +58,38 @@ interface Identified {
   key?: string;
 }
 
-export interface Step extends Identified, StepTerms {
+/** What steps and handlers have in common: they take and give data. */
+export interface Task extends StepTerms {
+  reads?: DataEdge[];
+  writes?: DataEdge[];
+  /** Every expression in its terms. */
+  parsed?: Expression[];
+}
+
+export interface Step extends Identified, Task {
   type: 'step';
   name: string;
   group?: string;
-  reads?: DataEdge[];
-  writes?: DataEdge[];
   activity?: Binding;
   /** A worker's. */
   config?: Values;
-  /** Every expression in its terms. */
-  parsed?: Expression[];
+  on?: Handler[];
+  /** With handlers: the node in which their flows and the step meet. */
+  end?: number;
+}
+
+/** What a handler catches. It has one of these. */
+export interface Trigger {
+  /** An error's code, or `*` for any. */
+  error?: string;
+  /** A step that has run out of attempts. */
+  failure?: boolean;
+}
+
+export interface Handler extends Identified, Trigger, Task {
+  type: 'handler';
+  label?: string;
+  flow: Block[];
 }
 
 export interface Parallel extends Identified {
@@ -79,6 +100,7 @@ export interface Parallel extends Identified {
 
 export interface ChoiceBranch {
   label: string;
+  key?: string;
   condition?: Expression;
   default?: boolean;
   flow: Block[];
@@ -89,6 +111,7 @@ export interface Choice extends Identified {
   end: number;
   name: string;
   group?: string;
+  many?: boolean;
   branches: ChoiceBranch[];
 }
 
@@ -102,7 +125,44 @@ export interface Loop extends Identified {
   redo: Block[];
 }
 
-export type Block = Step | Parallel | Choice | Loop;
+export interface Section extends Identified {
+  type: 'section';
+  end: number;
+  name: string;
+  flow: Block[];
+  on?: Handler[];
+}
+
+export interface Stage extends Identified {
+  type: 'stage';
+  name: string;
+  flow: Block[];
+}
+
+export interface Stages extends Identified {
+  type: 'stages';
+  end: number;
+  name?: string;
+  stages: Stage[];
+}
+
+/** Where an exit leads. A stage or block is given by its key or name, and the nearest one around the exit is meant. */
+export type Destination =
+  | { goto: string }
+  /** Goes on after a section, loop or stages; true finishes the instance. */
+  | { leave: true | string; terminate?: boolean }
+  | { throw: string };
+
+export interface Exit extends Identified {
+  type: 'exit';
+  name?: string;
+  to: Destination;
+}
+
+export type Block = Step | Parallel | Choice | Loop | Section | Stages | Exit;
+
+/** A node of its own that begins a flow. */
+export type Head = Stage | Handler;
 
 export interface SyncEdge {
   from: number;
@@ -118,6 +178,7 @@ export interface Process {
   initiator?: string;
   data: DataElement[];
   flow: Block[];
+  on?: Handler[];
   sync: SyncEdge[];
 }
 
@@ -125,11 +186,17 @@ export const EXIT = 'exit';
 export const REPEAT = 'repeat';
 
 export function lastNodeOf(block: Block): number {
-  return block.type === 'step' ? block.id : block.end;
+  return (block.type === 'exit' ? undefined : block.end) ?? block.id;
 }
 
-export function nameOf(block: Block): string | undefined {
-  return 'name' in block ? block.name : undefined;
+export function nameOf(item: Block | Head): string | undefined {
+  if (item.type === 'handler') return item.label ?? item.error ?? 'failure';
+  return 'name' in item ? item.name : undefined;
+}
+
+/** A process runs like a section from its start node to its end node. */
+export function rootOf({ name, flow, on }: Process): Section {
+  return { type: 'section', id: START, end: END, name, flow, on };
 }
 
 export function labelsOf(block: Choice | Loop): string[] {

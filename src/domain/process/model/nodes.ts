@@ -1,5 +1,16 @@
 import { distinct } from '../../collections.js';
-import { lastNodeOf, nameOf, type Block, type Choice, type Loop, type Process, type Step } from './model.js';
+import {
+  lastNodeOf,
+  nameOf,
+  type Block,
+  type Choice,
+  type Destination,
+  type Handler,
+  type Head,
+  type Loop,
+  type Process,
+  type Step,
+} from './model.js';
 
 export type NodeType =
   | 'start'
@@ -25,7 +36,7 @@ export type NodeType =
 
 /** One of a block's flows. */
 export interface Part {
-  role: 'top' | 'parallel' | 'choice' | 'body' | 'redo';
+  role: 'top' | 'parallel' | 'choice' | 'body' | 'redo' | 'section' | 'stage' | 'handler';
   blocks: Block[];
   /** The nodes before its first block and after its last. */
   entry: number;
@@ -34,6 +45,10 @@ export interface Part {
   isConcurrent?: boolean;
   /** True if it may be run again, so that no sync edge can cross its border. */
   isScope?: boolean;
+  /** Its entry, if that is a node of its own. */
+  head?: Head;
+  /** The handlers that catch what is thrown in it. */
+  guards?: Handler[];
 }
 
 /** The top level, or a flow of a block, at its place. */
@@ -43,7 +58,7 @@ export interface Sequence extends Part {
   branch: number;
   /** The block that it belongs to, and where that stands. */
   owner?: { block: Block; place: Place };
-  /** In a `Structure`, its nodes at any depth are `nodes.slice(from, to)`. */
+  /** In a `Structure`, its head and its nodes at any depth are `nodes.slice(from, to)`. */
   from: number;
   to: number;
 }
@@ -60,14 +75,15 @@ export interface Spot extends Place {
   id: number;
   type: NodeType;
   name: string;
-  /** Absent for the start and end node, whose index lies just outside the top level's blocks. */
+  /** Absent for a head and for the start and end node, whose index lies just outside their flow's blocks. */
   block?: Block;
+  head?: Head;
 }
 
 export interface Node extends Spot {
   /** Its index in `Structure.nodes`. */
   order: number;
-  /** Over control edges. The way back to a loop's start is none. */
+  /** Over control edges. The way back to a loop's start is none. An exit leads on as a step would, and a handler follows its block's work. */
   previous: number[];
   next: number[];
   syncIn: number[];
@@ -92,15 +108,33 @@ export interface Tree {
 }
 
 export function sequenceOf(part: Part, branch: number, owner?: Sequence['owner']): Sequence {
-  const { role, blocks, entry, exit, isConcurrent, isScope } = part;
+  const { role, blocks, entry, exit, isConcurrent, isScope, head, guards } = part;
   const depth = owner ? owner.place.sequence.depth + 1 : 0;
-  return { role, blocks, entry, exit, isConcurrent, isScope, depth, branch, owner, from: 0, to: 0 };
+  return {
+    role,
+    blocks,
+    entry,
+    exit,
+    isConcurrent,
+    isScope,
+    head,
+    guards,
+    depth,
+    branch,
+    owner,
+    from: 0,
+    to: 0,
+  };
 }
 
 /** The node that a flow ends with, or its entry if it is empty. */
-export function lastIn({ blocks, entry }: Part): number {
+export function lastIn({ blocks, entry }: Pick<Part, 'blocks' | 'entry'>): number {
   const last = blocks.at(-1);
   return last ? lastNodeOf(last) : entry;
+}
+
+export function taskAt(node: Spot): Step | Handler | undefined {
+  return node.head?.type === 'handler' ? node.head : stepAt(node);
 }
 
 export function stepAt({ type, block }: Spot): Step | undefined {
@@ -113,7 +147,9 @@ export function isWayBack({ sequence, index }: Place): boolean {
 
 /** The choice or loop that a node decides. */
 export function decisionAt({ type, block }: Spot): Choice | Loop | undefined {
-  return type === 'xorSplit' || type === 'loopEnd' ? (block as Choice | Loop) : undefined;
+  return type === 'xorSplit' || type === 'orSplit' || type === 'loopEnd'
+    ? (block as Choice | Loop)
+    : undefined;
 }
 
 /** A sequence and those around it, from the inside out. */
@@ -127,19 +163,53 @@ export function contains(sequence: Range, node: Node): boolean {
   return sequence.from <= node.order && node.order < sequence.to;
 }
 
+export function describeExit(to: Destination): string {
+  if ('goto' in to) return `goto "${to.goto}"`;
+  if ('throw' in to) return `throw "${to.throw}"`;
+  return to.leave === true ? 'leave' : `leave "${to.leave}"`;
+}
+
+function titleOf({ type, name, block, head }: Spot): string {
+  if (head) return `the ${head.type} "${name}"`;
+  if (name) return `"${name}"`;
+  if (block?.type === 'exit') return `the exit ${describeExit(block.to)}`;
+  const side = /Split$/.test(type)
+    ? 'split'
+    : /Start$/.test(type)
+      ? 'start'
+      : /Join$/.test(type)
+        ? 'join'
+        : 'end';
+  const title = block && nameOf(block);
+  if (title !== undefined) return `the ${side} of "${title}"`;
+  return `the ${side} of ${block?.type === 'stages' ? `the stages from "${block.stages[0]?.name ?? ''}"` : 'a parallel block'}`;
+}
+
 /** A node as a message names it. */
-export function mention({ id, type, name, block }: Spot): string {
-  if (!block) return `the ${type} node`;
-  if (name) return `"${name}" (node ${id})`;
-  const side = { andSplit: 'split', xorSplit: 'split', loopStart: 'start' }[type as string] ?? 'join';
-  return `the ${side} of ${block.type === 'parallel' ? 'a parallel block' : `"${block.name}"`} (node ${id})`;
+export function mention(node: Spot): string {
+  return node.type === 'start' || node.type === 'end'
+    ? `the ${node.type} node`
+    : `${titleOf(node)} (node ${node.id})`;
 }
 
 export function capitalised(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
-/** The key and the name that find a node. A block is found by its first node. */
-export function textsOf({ id, block }: Pick<Spot, 'id' | 'block'>): string[] {
-  return block?.id === id ? distinct([block.key, nameOf(block)].filter((text) => text !== undefined)) : [];
+/** The block that a node begins, or the head that it is. */
+export function itemAt({ id, block, head }: Pick<Spot, 'id' | 'block' | 'head'>): Block | Head | undefined {
+  return head ?? (block?.id === id ? block : undefined);
+}
+
+/** The block whose rules hold for a node. */
+export function blockAt({ block, head, sequence }: Spot): Block | undefined {
+  return head ? sequence.owner?.block : block;
+}
+
+export function textsOf(item?: Block | Head): string[] {
+  return item ? distinct([item.key, nameOf(item)].filter((text) => text !== undefined)) : [];
+}
+
+export function headOf(sequence: Sequence, head: Head): Spot {
+  return { id: head.id, type: head.type, name: nameOf(head) ?? '', head, sequence, index: -1 };
 }

@@ -1,4 +1,4 @@
-import type { DataEdge, DataElement, Values } from './model.js';
+import type { DataEdge, DataElement, Destination, Trigger, Values } from './model.js';
 import type { NodeReference } from './references.js';
 import type { Mapping, StepTerms } from './step-terms.js';
 
@@ -21,14 +21,6 @@ export interface StepOutline extends StepTerms {
   /** From the activity's parameters to data elements. A parameter that is not listed uses its own name. */
   map?: Record<string, string>;
   on?: HandlerOutline[];
-}
-
-/** What a handler catches. It has one of these. */
-export interface Trigger {
-  /** An error's code, or `*` for any. */
-  error?: string;
-  /** A step that has run out of attempts. */
-  failure?: boolean;
 }
 
 /** It abandons what is left of its block. After its flow, the process goes on behind that block. */
@@ -95,13 +87,6 @@ export interface StagesOutline {
   name?: string;
   key?: string;
 }
-
-/** Where an exit leads. A stage or block is given by its key or name, and the nearest one around the exit is meant. */
-export type Destination =
-  | { goto: string }
-  /** Goes on after a section, loop or stages; true finishes the instance. */
-  | { leave: true | string; terminate?: boolean }
-  | { throw: string };
 
 /** The last of its flow. */
 export type ExitOutline = Destination & { name?: string; key?: string };

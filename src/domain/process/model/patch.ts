@@ -1,11 +1,11 @@
 import { ensure } from '../../collections.js';
 import { present } from '../../errors.js';
-import { flowsOf, mapFlows } from '../blocks/kinds.js';
-import type { Block, DataElement, Process, SyncEdge } from './model.js';
+import { flowsOf, mapFlows, mapProcess } from '../blocks/kinds.js';
+import { rootOf, type Block, type DataElement, type Process, type SyncEdge } from './model.js';
 import type { Sequence } from './nodes.js';
 import { structureOf } from './structure.js';
 
-/** A run of items that the old process has too. `path` leads to their flow: a block's index, one of its flows, and so on. */
+/** A run of items that the old process has too. `path` leads to their flow: a block's index, one of its flows, and so on. The index -1 stands for the process, whose further flows are its handlers'. */
 interface Kept {
   kept: number;
   count: number;
@@ -50,14 +50,12 @@ export function patchBetween(before: Process, after: Process): Patch {
   const paths = new Map<Sequence, number[]>();
   const pathTo = (sequence: Sequence): number[] | undefined => {
     const { owner } = sequence;
-    return (
-      owner &&
-      ensure(paths, sequence, () => [
-        ...(pathTo(owner.place.sequence) ?? []),
-        owner.place.index,
-        sequence.branch,
-      ])
-    );
+    if (!owner) return sequence.head && ensure(paths, sequence, () => [-1, sequence.branch]);
+    return ensure(paths, sequence, () => [
+      ...(pathTo(owner.place.sequence) ?? []),
+      owner.place.index,
+      sequence.branch,
+    ]);
   };
   const find = (block: Block): Block | Kept => {
     const old = structure.find(block.id);
@@ -69,7 +67,7 @@ export function patchBetween(before: Process, after: Process): Patch {
     return kept && JSON.stringify(asOld) === JSON.stringify(patched) ? kept : patched;
   };
   const [data, sync] = [listPatch(before.data, after.data), listPatch(before.sync, after.sync)];
-  return { ...after, data, flow: abridged(after.flow, find), sync };
+  return { ...mapProcess(after, (flow) => abridged(flow, find) as Block[]), data, sync };
 }
 
 function expanded<T extends object>(
@@ -88,7 +86,9 @@ export function patched(before: Process, patch: Patch): Process {
     let { flow } = before;
     for (let step = 0; step < path.length; step += 2)
       flow = present(
-        flowsOf(present(flow[path[step] ?? 0], 'a kept block'))[path[step + 1] ?? 0],
+        flowsOf(present(path[step] === -1 ? rootOf(before) : flow[path[step] ?? 0], 'a kept block'))[
+          path[step + 1] ?? 0
+        ],
         'a kept flow',
       );
     return flow;
@@ -96,5 +96,5 @@ export function patched(before: Process, patch: Patch): Process {
   const flowOf = (items: Patch['flow']): Block[] =>
     expanded(items, flowAt, (block) => mapFlows(block, flowOf));
   const [data, sync] = [expanded(patch.data, () => before.data), expanded(patch.sync, () => before.sync)];
-  return { ...patch, data, flow: flowOf(patch.flow), sync };
+  return { ...mapProcess(patch as Process, flowOf), data, sync };
 }

@@ -1,18 +1,31 @@
 import { present } from '../../errors.js';
-import { enclosing, type Node, type Place, type Sequence, type Spot, type Tree } from './nodes.js';
+import {
+  enclosing,
+  type Node,
+  type NodeType,
+  type Place,
+  type Sequence,
+  type Spot,
+  type Tree,
+} from './nodes.js';
 import type { Structure } from './structure.js';
 
 /** A pred is left and a succ is entered, which for a loop's two nodes decides on which side they count. */
 export type Side = 'pred' | 'succ';
 
-/** Where a node counts. A loop's start as a pred, and its end as a succ, lie just outside its body's blocks. */
+const INNER_BORDERS: Record<Side, NodeType[]> = {
+  pred: ['loopStart', 'sectionStart', 'stagesStart'],
+  succ: ['loopEnd', 'sectionEnd', 'stagesEnd'],
+};
+
+/** Where a node counts. The start of a loop, section or stages as a pred, and its end as a succ, lie just inside it. */
 export function placeAs(tree: Tree, node: Spot, side: Side): Place {
-  if (node.block?.type !== 'loop' || node.type !== (side === 'pred' ? 'loopStart' : 'loopEnd')) return node;
-  const body = present(tree.sequencesOf(node.block)[0], 'a body');
-  return { sequence: body, index: side === 'pred' ? -1 : body.blocks.length };
+  if (!INNER_BORDERS[side].includes(node.type)) return node;
+  const inner = present(tree.sequencesOf(node.block).at(node.type === 'stagesEnd' ? -1 : 0), 'a body');
+  return { sequence: inner, index: side === 'pred' ? -1 : inner.blocks.length };
 }
 
-/** The top level, or the innermost loop body or redo part, around a place. */
+/** The top level, or the innermost loop body, redo part or stage, around a place. */
 export function scopeOf({ sequence }: Place): Sequence {
   let scope = sequence;
   while (scope.owner && !scope.isScope) scope = scope.owner.place.sequence;
@@ -44,11 +57,23 @@ export function inParallelBranches(a: Place, b: Place): boolean {
 }
 
 /** The targets, and every node that reaches one over control and sync edges, each with a target that it reaches. */
-export function reaching(structure: Structure, targets: Node[]): Map<number, Node> {
+export function reaching(structure: Structure, targets: Node[], overExits = false): Map<number, Node> {
   const found = new Map(targets.map((target) => [target.id, target]));
   for (const [id, target] of found) {
     const { previous, syncIn } = structure.node(id);
-    for (const before of [...previous, ...syncIn]) if (!found.has(before)) found.set(before, target);
+    const exits = overExits ? (structure.arrivals.get(id) ?? []).map((exit) => exit.id) : [];
+    for (const before of [...previous, ...syncIn, ...exits])
+      if (!found.has(before)) found.set(before, target);
+  }
+  return found;
+}
+
+/** A node, and all that it reaches over control and sync edges. */
+export function reachedFrom(structure: Structure, id: number): Set<number> {
+  const found = new Set([id]);
+  for (const each of found) {
+    const { next, syncOut } = structure.node(each);
+    for (const after of [...next, ...syncOut]) found.add(after);
   }
   return found;
 }

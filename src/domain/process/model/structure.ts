@@ -2,9 +2,11 @@ import { ensure } from '../../collections.js';
 import { present } from '../../errors.js';
 import type { Border } from '../blocks/kind.js';
 import { kindOf, sequencesIn, topSequences } from '../blocks/kinds.js';
-import { END, lastNodeOf, START, type Block, type Process } from './model.js';
+import { END, lastNodeOf, rootOf, START, type Block, type Head, type Process } from './model.js';
 import {
+  headOf,
   isWayBack,
+  itemAt,
   textsOf,
   type Gap,
   type Node,
@@ -13,12 +15,18 @@ import {
   type Sequence,
   type Tree,
 } from './nodes.js';
+import { targetOf, type Jump } from './targets.js';
 
 /** The graph that follows from a process's tree, indexed both ways. */
 export class Structure implements Tree {
   /** In reading order: a block's nodes are adjacent, and a loop's redo part follows its end node. */
   readonly nodes: Node[] = [];
   readonly gaps: Gap[] = [];
+  /** Where each exit leads, and the exits by the node that they lead to. */
+  readonly targets = new Map<number, Jump>();
+  readonly arrivals = new Map<number, Node[]>();
+  /** True if it has an exit or a handler, so that work may be abandoned. */
+  hasJumps = false;
   depth = 0;
   private readonly byId = new Map<number, Node>();
   private readonly inner = new Map<Block | undefined, Sequence[]>();
@@ -32,6 +40,16 @@ export class Structure implements Tree {
     for (const sequence of sequences) this.fill(sequence);
     this.add(END, { type: 'end', name: 'End' }, { sequence: top, index: process.flow.length });
     for (const gap of this.gaps) if (!isWayBack(gap)) this.link(gap.from, gap.to);
+    for (const block of this.inner.keys()) {
+      const whole = block ?? rootOf(process);
+      for (const [from, to] of kindOf(whole).links?.(whole) ?? []) this.link(from, to);
+    }
+    for (const node of this.nodes) {
+      const target = targetOf(node);
+      this.hasJumps ||= node.type === 'exit' || node.type === 'handler';
+      if (target) this.targets.set(node.id, target);
+      if (target && !target.isAbort) ensure(this.arrivals, target.node, () => []).push(node);
+    }
     for (const { from, to } of process.sync) {
       this.find(from)?.syncOut.push(to);
       this.find(to)?.syncIn.push(from);
@@ -55,7 +73,7 @@ export class Structure implements Tree {
     if (!this.byText) {
       const index = (this.byText = new Map<string, number[]>());
       for (const node of this.nodes)
-        for (const each of textsOf(node)) ensure(index, each, () => []).push(node.id);
+        for (const each of textsOf(itemAt(node))) ensure(index, each, () => []).push(node.id);
     }
     return this.byText.get(text) ?? [];
   }
@@ -76,13 +94,20 @@ export class Structure implements Tree {
     this.node(to).previous.push(from);
   }
 
-  private add(id: number, { type, name }: Border, { sequence, index }: Place, block?: Block): void {
+  private add(
+    id: number,
+    { type, name }: Border,
+    { sequence, index }: Place,
+    block?: Block,
+    head?: Head,
+  ): void {
     const order = this.nodes.length;
     const node = {
       id,
       type,
       name,
       block,
+      head,
       sequence,
       index,
       order,
@@ -98,6 +123,10 @@ export class Structure implements Tree {
   private fill(sequence: Sequence): void {
     this.depth = Math.max(this.depth, sequence.depth);
     sequence.from = this.nodes.length;
+    if (sequence.head) {
+      const spot = headOf(sequence, sequence.head);
+      this.add(spot.id, spot, spot, undefined, spot.head);
+    }
     let from = sequence.entry;
     sequence.blocks.forEach((block, index) => {
       this.gaps.push({ sequence, index, from, to: block.id });

@@ -1,7 +1,7 @@
 import { requireRole, type Role, type Session } from '../../access/session.js';
 import { AccessDeniedException, InvalidStateException } from '../../errors.js';
 import { excerpt } from '../../json.js';
-import { decisionAt, mention, type Node } from '../model/nodes.js';
+import { decisionAt, mention, stepAt, type Node } from '../model/nodes.js';
 import type { NodeReference } from '../model/references.js';
 import { requireNode, type Case } from './case.js';
 import { requireStarted } from './instance.js';
@@ -10,7 +10,8 @@ import { groupsOf, isForAnyone, workAt } from './work.js';
 
 export interface Action {
   verb: string;
-  on: 'step' | 'decision' | 'either';
+  /** `any` takes a failed exit or handler too. */
+  on: 'step' | 'decision' | 'either' | 'any';
   from: NodeState[];
   /** A role that may do it to anyone's step, as an admin may. */
   alsoFor?: Role;
@@ -52,8 +53,8 @@ export function requireLease(
 /** The roles that let a command on a step pass the bus. Which of them counts depends on the step. */
 export const STEP_ROLES = ['worker', 'service', 'admin'] as const satisfies Role[];
 
-export function isForWorker({ block }: Node): boolean {
-  return block?.type === 'step' && block.worker !== undefined;
+export function isForWorker(node: Node): boolean {
+  return stepAt(node)?.worker !== undefined;
 }
 
 function requireRoleFor(
@@ -110,7 +111,8 @@ export function requireActionable(current: Case, reference: NodeReference, actio
   if (status !== 'running' && !isAllowed)
     throw new InvalidStateException(`${cannot} the instance is ${status}.`);
   const kind = node.type === 'step' ? 'step' : decisionAt(node) && 'decision';
-  if (!kind || (on !== 'either' && on !== kind)) {
+  const hasFailedByItself = on === 'any' && stateOf(current.state.run, node.id) === 'FAILED';
+  if (!hasFailedByItself && (!kind || ((on === 'step' || on === 'decision') && on !== kind))) {
     throw new InvalidStateException(
       `${cannot} it is ${kind ? `a ${kind}` : 'passed without anyone acting'}.`,
     );

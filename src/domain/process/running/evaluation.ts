@@ -3,9 +3,9 @@ import { reportOf, summarise } from '../../report.js';
 import { fitsType } from '../../values.js';
 import { elementOf, parsedIn, targetsOf, variableOf } from '../model/data-access.js';
 import type { Expression, ExpressionLanguage, Meter, Scope } from '../model/expressions.js';
-import type { Process, Step, Values } from '../model/model.js';
-import type { Run, Writes } from './run.js';
+import type { Process, Task, Values } from '../model/model.js';
 import type { Mapping } from '../model/step-terms.js';
+import type { Run, Writes } from './run.js';
 import { takeResult, takeValues, type Taken } from './step-values.js';
 
 /** What the expressions of one command share, besides the data. */
@@ -48,11 +48,11 @@ export class Evaluator {
     return this.occasion.expressions.holds(condition.expression, this.scopeFor(condition));
   }
 
-  value(step: Step, expression: string): Json {
+  value(step: Task, expression: string): Json {
     return this.occasion.expressions.evaluate(expression, this.scopeFor(parsedIn(step, expression)));
   }
 
-  mapped(step: Step, mapping: Mapping = {}): Values {
+  mapped(step: Task, mapping: Mapping = {}): Values {
     const [values, locals] = [new Map<string, Json>(), new Map(this.locals)];
     const inner = new Evaluator(this.process, this.data, this.occasion, locals);
     for (const [target, expression] of Object.entries(mapping)) {
@@ -63,7 +63,7 @@ export class Evaluator {
   }
 
   /** What a step that the engine does writes. With `outputs`, its `compute` is the result that they see. */
-  computed(step: Step): Writes {
+  computed(step: Task): Writes {
     const inputs = this.mapped(step, step.inputs);
     const values = this.with(inputs).mapped(step, step.compute);
     if (step.outputs && !step.keepResult) return this.written(step, values, inputs);
@@ -72,7 +72,7 @@ export class Evaluator {
   }
 
   /** What a step writes, given its result. */
-  written(step: Step, result: Values, inputs?: Values): Writes {
+  written(step: Task, result: Values, inputs?: Values): Writes {
     const kept = checked(takeResult(this.process, step, result));
     if (!step.outputs) return kept;
     const values = this.with(inputs).with(result).mapped(step, step.outputs);

@@ -1,28 +1,45 @@
 import { distinct } from '../../collections.js';
 import { messageOf, present } from '../../errors.js';
 import { MAX_AUTOMATIC_PASSES, MAX_AUTOMATIC_TRANSITIONS } from '../../limits.js';
+import { disarm, interrupt } from '../blocks/handlers.js';
 import { kindOf } from '../blocks/kinds.js';
 import type { Expression } from '../model/expressions.js';
-import { conditionsOf, START, type Step, type Values } from '../model/model.js';
-import { decisionAt, lastIn, type Node, type Range } from '../model/nodes.js';
+import { conditionsOf, END, lastNodeOf, START, type Block, type Step, type Values } from '../model/model.js';
+import { decisionAt, lastIn, stepAt, taskAt, type Node, type Range } from '../model/nodes.js';
 import type { Structure } from '../model/structure.js';
+import { catcherOf, type Thrown } from '../model/targets.js';
 import { Evaluator, type Occasion } from './evaluation.js';
-import { applyTransition, isOver, stateOf, type NodeState, type Run, type Transition } from './run.js';
+import {
+  applyTransition,
+  isOver,
+  stateOf,
+  type NodeRun,
+  type NodeState,
+  type Run,
+  type Transition,
+} from './run.js';
 import { keepingHandover, workAt, workOffered } from './work.js';
 
 export type Details = Omit<Transition, 'node' | 'name' | 'state'>;
 
+/** What a step's or handler's outputs see besides its result and the data. */
+export function localsOf({ caught, work }: Partial<NodeRun> = {}): Values | undefined {
+  return caught ? { error: { code: caught.code ?? null, message: caught.message ?? null } } : work?.inputs;
+}
+
 /** True for a node that the engine does by itself, with expressions. */
 export function isAutomatic(node: Node): boolean {
   const decision = decisionAt(node);
-  return decision ? conditionsOf(decision).length > 0 : node.block?.type === 'step' && !!node.block.compute;
+  return decision ? conditionsOf(decision).length > 0 : stepAt(node)?.compute !== undefined;
 }
 
 /** Moves a run on by the rules of the blocks, and notes each transition. It checks nothing: its callers do. */
 export class Execution {
   readonly transitions: Transition[] = [];
   readonly evaluator: Evaluator;
-  private candidates: number[] = [];
+  /** A stack, so that parallel branches are entered in written order, each as far as it gets. */
+  private readonly candidates: number[] = [];
+  private isSettling = false;
   private passes = 0;
 
   constructor(
@@ -44,15 +61,19 @@ export class Execution {
 
   /** The result is kept if the step's outputs fail on it, so that a retry need not do the work again. */
   complete(node: Node, result: Values): this {
-    const step = node.block as Step;
-    let writes;
-    try {
-      writes = this.evaluator.written(step, result, this.run.nodes.get(node.id)?.work?.inputs);
-    } catch (error) {
-      return this.set(node, 'FAILED', { error: messageOf(error), result });
-    }
-    this.leave(node, { ...writes, result: step.outputs && result });
+    this.conclude(node, result);
     return this.settle();
+  }
+
+  /** Ends a step with an error. False if no handler catches that. */
+  raise(node: Node, thrown: Thrown, data: Values = {}): boolean {
+    const catcher = catcherOf(node, thrown);
+    if (!catcher) return false;
+    this.set(node, 'CANCELLED', { threw: thrown, error: thrown.message ?? thrown.code });
+    this.consider(node.syncOut);
+    this.fire(this.structure.node(catcher.node), thrown, data);
+    this.settle();
+    return true;
   }
 
   decide(node: Node, labels: string[]): this {
@@ -121,14 +142,32 @@ export class Execution {
   }
 
   consider(ids: number[]): void {
-    for (const id of ids) this.candidates.push(id);
+    for (const id of ids.toReversed()) this.candidates.push(id);
   }
 
-  abandon(range: Range): void {
+  /** What is open there is cancelled, and what has not been reached is skipped. */
+  abandon(range: Range, except?: number): void {
     for (const node of this.structure.nodesIn(range)) {
-      this.set(node, 'SKIPPED');
+      const state = this.stateOf(node.id);
+      if (isOver(state) || node.id === except) continue;
+      this.set(node, state === 'NOT_ACTIVATED' ? 'SKIPPED' : 'CANCELLED');
       this.consider(node.syncOut);
     }
+  }
+
+  /** Abandons the inside of a block, or of the process, and goes on after it. */
+  leaveBlock(block?: Block): void {
+    const end = this.structure.node(block ? lastNodeOf(block) : END);
+    this.abandon(this.structure.rangeOf(block), end.id);
+    // A loop's end is passed without its decision.
+    if (decisionAt(end)) this.leave(end);
+    else this.consider([end.id]);
+  }
+
+  fire(handler: Node, caught: Thrown, data: Values): void {
+    interrupt(handler, this);
+    this.set(handler, 'RUNNING', { caught, reads: [] });
+    this.conclude(handler, data);
   }
 
   /** Begins the next pass at `start`. Of the nodes that are erased, only their writes stay in the history. */
@@ -147,6 +186,19 @@ export class Execution {
     );
   }
 
+  protected conclude(node: Node, result: Values): void {
+    const task = present(taskAt(node), 'a step or handler');
+    let writes;
+    try {
+      writes = this.evaluator.written(task, result, localsOf(this.run.nodes.get(node.id)));
+    } catch (error) {
+      // A handler has not been on any worklist so far.
+      this.set(node, 'FAILED', { error: messageOf(error), result, work: node.head && workAt(node) });
+      return;
+    }
+    this.leave(node, { ...writes, result: task.outputs && result });
+  }
+
   protected availableTo({ reads = [] }: Step): string[] {
     return distinct(reads.map(({ element }) => element)).filter(
       (name) => this.run.data.get(name) !== undefined,
@@ -155,12 +207,13 @@ export class Execution {
 
   /** Fires all that needs nobody. */
   protected settle(): this {
-    // An array's iteration reaches what is pushed meanwhile.
-    for (const id of this.candidates) {
+    if (this.isSettling) return this;
+    this.isSettling = true;
+    for (let id = this.candidates.pop(); id !== undefined; id = this.candidates.pop()) {
       const node = this.structure.node(id);
       if (this.stateOf(id) === 'NOT_ACTIVATED' && this.awaitedBy(node) === undefined) this.enter(node);
     }
-    this.candidates = [];
+    this.isSettling = false;
     return this;
   }
 
@@ -177,7 +230,8 @@ export class Execution {
   protected enter(node: Node): void {
     const { block } = node;
     const kind = block && kindOf(block);
-    if (block && kind?.enter) kind.enter(node, this, block);
+    if (node.type === 'handler') disarm(node, this);
+    else if (block && kind?.enter) kind.enter(node, this, block);
     else this.leave(node);
   }
 }

@@ -5,11 +5,12 @@ import type { ReportEntry } from '../../report.js';
 import type { Edit } from '../changes/operations.js';
 import { graphOf, type Graph, type GraphDifference } from '../model/graph.js';
 import { END, FIRST_INSTANCE_ID, type DataElement, type Process, type Values } from '../model/model.js';
-import type { OpenWork } from './open-work.js';
 import { patched, type Patch } from '../model/patch.js';
+import type { OpenWork } from './open-work.js';
 import {
   applyEdits,
   applyTransition,
+  applyWrites,
   newRun,
   offerToken,
   type Lease,
@@ -47,6 +48,8 @@ export interface Reshaping extends Progress, GraphDifference {
   process?: Process;
   /** The open work whose names, groups, labels or terms have changed. */
   open: OpenWork[];
+  /** The node that work was sent back to first, and the values that taking back its writes has brought back. */
+  rewound?: { node: number; name: string; restored: Writes };
 }
 
 export type InstanceEvent = EventOf<{
@@ -67,9 +70,11 @@ export type InstanceEvent = EventOf<{
   StepSuspended: NodeProgress;
   StepResumed: NodeProgress;
   StepAssigned: NodeProgress & { assignee?: string; open: OpenWork[] };
+  ErrorThrown: NodeProgress & { code: string; data: Values };
   DecisionMade: NodeProgress;
   DataSet: Progress & Writes & { reason?: string; open: OpenWork[] };
   InstanceChanged: Reshaping & OwnChange & { steps: number[]; nextId: number; warnings?: ReportEntry[] };
+  InstanceRewound: Omit<Reshaping, 'patch' | 'process'> & { reason?: string };
   ChangeUndone: Reshaping & { reason?: string };
   InstanceMigrated: Reshaping & {
     name: string;
@@ -98,7 +103,9 @@ export interface InstanceState {
   nextId: number;
   inputs: Values;
   run: WholeRun;
-  /** How often each step has been completed, in all passes. */
+  /** The code of the throw that aborted it. */
+  error?: string;
+  /** How often each step has been completed or cancelled, in all passes. */
   completions: Map<number, number>;
   /** The present IDs of adopted nodes, by their first ones, which a worker may still be using. */
   adopted: Map<number, number>;
@@ -112,8 +119,9 @@ export function instanceIdOf(stream: string): string {
   return stream.slice(PREFIX.length);
 }
 
-export function finishes({ node, state }: Transition): boolean {
-  return node === END && state === 'COMPLETED';
+/** The status that a transition ends its instance in, if it does. */
+export function endingOf({ node, state }: Transition): 'finished' | 'aborted' | undefined {
+  return node !== END ? undefined : state === 'COMPLETED' ? 'finished' : 'aborted';
 }
 
 function adopt(state: InstanceState, from: number, to: number): void {
@@ -173,13 +181,15 @@ function evolve(
   } else if (type === 'DataSet') {
     applyEdits(state.run, data);
   }
+  if ('rewound' in data && data.rewound) applyWrites(state.run, data.rewound.restored);
   const recordOf = (node: number) => present(state.run.nodes.get(node), 'an open node');
   for (const transition of 'transitions' in data ? data.transitions : []) {
     applyTransition(state.run, transition, metadata.at);
     if (transition.work) recordOf(transition.node).offer = offerToken(streamVersion, transition.node);
-    if (transition.outputs)
+    if (transition.outputs ?? transition.state === 'CANCELLED')
       state.completions.set(transition.node, (state.completions.get(transition.node) ?? 0) + 1);
-    if (finishes(transition)) state.status = 'finished';
+    if (transition.node === END)
+      Object.assign(state, { status: endingOf(transition), error: transition.error });
   }
   for (const { node, work, isNewOffer } of 'open' in data ? data.open : [])
     Object.assign(recordOf(node), { work }, isNewOffer && { offer: offerToken(streamVersion, node) });
@@ -217,6 +227,8 @@ export interface Instance {
   name: string;
   businessKey?: string;
   state: InstanceStatus;
+  /** The code of the throw that aborted it. */
+  error?: string;
   /** True if it also takes variables that are not among its `elements`. */
   open?: boolean;
   elements: DataElement[];
@@ -229,7 +241,7 @@ export interface Instance {
 }
 
 export function describeInstance(state: InstanceState, process: Process): Instance {
-  const { id, template, version, businessKey, run, events } = state;
+  const { id, template, version, businessKey, run, events, error } = state;
   const changes = state.changes.map(({ edits, reason }) => ({
     types: edits.map(({ type }) => type),
     reason,
@@ -237,7 +249,7 @@ export function describeInstance(state: InstanceState, process: Process): Instan
   const data = visibleData(process, run);
   const facts = { id, template, version, name: process.name, businessKey, state: requireStarted(state) };
   return {
-    ...plain({ ...facts, open: process.open, elements: process.data, data, changes, events }),
+    ...plain({ ...facts, error, open: process.open, elements: process.data, data, changes, events }),
     graph: graphOf(process, run),
   };
 }

@@ -12,7 +12,7 @@ import { isForAnyone, workAt } from './work.js';
 
 /** Offers a failed step again, or evaluates again the expressions that failed. */
 export function retryStep(current: Case, reference: NodeReference): InstanceEvent[] {
-  const node = requireActionable(current, reference, { verb: 'retry', on: 'either', from: ['FAILED'] });
+  const node = requireActionable(current, reference, { verb: 'retry', on: 'any', from: ['FAILED'] });
   const execution = executionOf(current);
   const { result } = execution.run.nodes.get(node.id) ?? {};
   const { transitions } = result ? execution.complete(node, result) : execution.reconsider(node);

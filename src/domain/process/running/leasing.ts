@@ -30,7 +30,7 @@ export interface Job {
   businessKey?: string;
   node: number;
   name: string;
-  /** The same for every delivery of this step, and new in each pass of a loop: deduplicate on it. */
+  /** The same for every delivery of this step, and new in each pass, and after a cancellation or rewind: deduplicate on it. */
   key: string;
   lease: string;
   leaseUntil: string;
@@ -52,8 +52,8 @@ function failAttempt(
   const { failures: earlier = 0, lease } = execution.run.nodes.get(node.id) ?? {};
   const failures = earlier + 1;
   execution.set(node, 'FAILED', { error, failures });
-  if (!lease || !retryAt || failures >= lease.attempts) return;
-  execution.offer(node, { error, failures, notBefore: isoTime(retryAt(failures)) });
+  if (!lease || !retryAt || failures >= lease.attempts) execution.raise(node, { message: error });
+  else execution.offer(node, { error, failures, notBefore: isoTime(retryAt(failures)) });
 }
 
 export function failStep(
@@ -114,7 +114,7 @@ export function claimStep(
     if (!held || Date.parse(held.until) > now)
       throw new InvalidStateException(`${cannot} "${agent ?? ''}" is working on it.`);
     failAttempt(execution, node, `The lease of "${agent ?? ''}" ran out.`, () => now);
-    if (execution.run.nodes.get(node.id)?.state === 'FAILED') {
+    if (execution.transitions.at(-1)?.notBefore === undefined) {
       return [{ type: 'StepFailed', data: { node: node.id, transitions: execution.transitions } }];
     }
   } else if (notBefore !== undefined && Date.parse(notBefore) > now) {

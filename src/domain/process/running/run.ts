@@ -1,6 +1,7 @@
 import { groupBy } from '../../collections.js';
 import type { Json } from '../../json.js';
 import type { Values } from '../model/model.js';
+import type { Thrown } from '../model/targets.js';
 
 export const NODE_STATES = [
   'NOT_ACTIVATED',
@@ -21,6 +22,8 @@ export interface Work {
   /** The component whose workers can run the step. */
   component?: string;
   labels?: string[];
+  /** True if several labels may be chosen. */
+  many?: boolean;
   /** This and the following are what the step's terms gave when it was offered. */
   worker?: string;
   assignee?: string;
@@ -64,12 +67,20 @@ export interface Transition {
   result?: Values;
   /** Marks a decision. */
   label?: string;
+  /** All that an inclusive choice took. */
+  labels?: string[];
   automatic?: boolean;
+  /** Marks an exit. */
+  taken?: boolean;
+  /** Marks the end of a step whose error a handler has caught. */
+  threw?: Thrown;
+  /** What a handler has caught. */
+  caught?: Thrown;
   error?: string;
   /** How often workers have failed at the step, and when the next may try. */
   failures?: number;
   notBefore?: string;
-  /** On a loop's start, marks the end of a pass: the nodes that begin anew. */
+  /** On a loop's start or a stage, marks the end of a pass: the nodes that begin anew. */
   round?: number[];
   /** For what a change has the engine do ahead of things that have happened: its time, and the elements written since. */
   backdated?: { at: number; superseded: string[] };
@@ -91,7 +102,7 @@ export interface NodeRun extends Omit<Transition, 'node' | 'round' | 'backdated'
   endedOn?: string;
   /** The token of its latest offer. */
   offer?: string;
-  /** On the start of a loop that has gone round: all that is left of the earlier passes. */
+  /** On the start of a loop that has gone round, or a stage that was gone back to: all that is left of the earlier passes. */
   passes?: { enteredAt: number; writes: Write[] };
 }
 
@@ -143,12 +154,12 @@ export function stateOf(run: Run, node: number): NodeState {
 }
 
 /** What was decided, if anything. */
-export function labelsIn(record?: Pick<Transition, 'label'>): string[] | undefined {
-  return record?.label === undefined ? undefined : [record.label];
+export function labelsIn(record?: Pick<Transition, 'label' | 'labels'>): string[] | undefined {
+  return record?.label === undefined ? undefined : (record.labels ?? [record.label]);
 }
 
 export function isOver(state: NodeState): boolean {
-  return state === 'COMPLETED' || state === 'SKIPPED';
+  return state === 'COMPLETED' || state === 'SKIPPED' || state === 'CANCELLED';
 }
 
 /** True while a node waits for a person or worker. A loop's end that runs during its redo part does not. */
@@ -204,6 +215,10 @@ function foldPass(run: Run, members: number[]): NodeRun['passes'] {
   return { enteredAt, writes: withoutUnseen(records.flatMap(writesIn), run, new Set(members)) };
 }
 
+export function applyWrites(run: Run, writes: Writes): void {
+  for (const each of writesAt(0, writes)) write(run, each);
+}
+
 export function applyEdits(run: WholeRun, edits: Writes): void {
   const writes = writesAt(++run.time, edits);
   for (const each of writes) write(run, each);
@@ -219,12 +234,15 @@ export function applyTransition(run: Run, transition: Transition, now: string): 
     return;
   }
   // Offering a step again erases its start.
-  const before = details.state === 'ACTIVATED' || details.work ? undefined : run.nodes.get(node);
+  const before =
+    details.state === 'ACTIVATED' || (details.work && !details.result) ? undefined : run.nodes.get(node);
   const lease = details.state === 'SUSPENDED' ? before?.lease : details.lease;
   const record: NodeRun = { ...before, ...details, error: details.error, lease };
   if (details.work) record.offeredOn = now;
   if (details.reads) record.startedAt = time;
-  if (details.outputs ?? details.label !== undefined) [record.endedAt, record.endedOn] = [time, now];
+  if (details.label !== undefined) record.labels = details.labels;
+  if (details.outputs ?? details.taken ?? details.threw ?? details.label !== undefined)
+    [record.endedAt, record.endedOn] = [time, (backdated && before?.endedOn) ?? now];
   if (round) record.passes = foldPass(run, [node, ...round]);
   for (const each of writesAt(time, details))
     if (!backdated?.superseded.includes(each.element)) write(run, each);

@@ -1,11 +1,11 @@
 import { InvalidInputException, InvalidStateException, refuseOn } from '../../errors.js';
 import { problem } from '../../report.js';
-import { executionOf, type Case } from './case.js';
 import { variableOf } from '../model/data-access.js';
-import { hasEnded, type InstanceEvent } from './instance.js';
 import type { Values } from '../model/model.js';
+import { executionOf, type Case } from './case.js';
+import { hasEnded, type InstanceEvent } from './instance.js';
 import { refreshedWork } from './open-work.js';
-import { write, writesAt } from './run.js';
+import { applyWrites } from './run.js';
 import { takeValues } from './step-values.js';
 
 /** Writes values apart from any step. Offers that read them are evaluated again; what has started keeps its inputs. */
@@ -22,7 +22,7 @@ export function setData(current: Case, values: Values, reason?: string): Instanc
   refuseOn([...unknown, ...problems], InvalidInputException, 'Cannot set data:');
   if (names.length === 0) return [];
   const execution = executionOf(current);
-  for (const each of writesAt(0, writes)) write(execution.run, each);
+  applyWrites(execution.run, writes);
   const open = refreshedWork(execution, process, new Set(names));
   return [{ type: 'DataSet', data: { ...writes, reason, transitions: execution.transitions, open } }];
 }

@@ -2,7 +2,7 @@ import { excerpt, own, same, type Json } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
 import { describeType, fitsType } from '../../values.js';
 import { elementOf, nodeRequiring, portOf, variableOf } from '../model/data-access.js';
-import type { DataEdge, DataElement, Process, Step, Values } from '../model/model.js';
+import type { DataEdge, DataElement, Process, Step, Task, Values } from '../model/model.js';
 import { mention } from '../model/nodes.js';
 import type { Run, Writes } from './run.js';
 
@@ -86,7 +86,7 @@ export function takeValues(process: Process, listed: DataEdge[], given: Values):
 }
 
 /** The part of a step's result that is written as it is. The rest is there for its `outputs` alone. */
-export function takeResult(process: Process, step: Step, result: Values): Taken {
+export function takeResult(process: Process, step: Task, result: Values): Taken {
   const { writes = [], outputs, keepResult } = step;
   if (!outputs) return takeValues(process, writes, result);
   const edges = writes.filter(({ element }) => !Object.hasOwn(outputs, element));

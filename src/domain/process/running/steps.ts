@@ -1,13 +1,15 @@
 import type { EventMetadata } from '../../aggregate.js';
-import { InvalidInputException, InvalidStateException, refuseOn } from '../../errors.js';
+import { distinct } from '../../collections.js';
+import { InvalidInputException, InvalidStateException, present, refuseOn } from '../../errors.js';
 import { excerpt, own } from '../../json.js';
 import { stepsOf } from '../blocks/kinds.js';
 import { outdatedBindings } from '../model/binding.js';
 import type { Environment } from '../model/builder.js';
 import { labelsOf, type Step, type Values } from '../model/model.js';
-import { decisionAt, mention } from '../model/nodes.js';
+import { decisionAt, mention, taskAt } from '../model/nodes.js';
 import type { NodeReference } from '../model/references.js';
 import { structureOf } from '../model/structure.js';
+import { catcherOf } from '../model/targets.js';
 import { requireReleased } from '../versions/design.js';
 import type { TemplateState } from '../versions/template.js';
 import { requireActionable, type Claim } from './actions.js';
@@ -33,7 +35,7 @@ export function startInstance(
 ): InstanceEvent[] {
   const { version, process } = requireReleased(template, options.version);
   const lead = `Cannot start "${process.name}":`;
-  refuseOn(outdatedBindings(environment.repository, stepsOf(process.flow)), InvalidStateException, lead);
+  refuseOn(outdatedBindings(environment.repository, stepsOf(process)), InvalidStateException, lead);
   const wanted = process.data.filter(({ input }) => input).map(({ name }) => ({ element: name }));
   const { initiator } = process;
   const given = { ...options.data };
@@ -94,7 +96,7 @@ export function completeStep(
 export function decide(
   current: Case,
   reference: NodeReference,
-  label: string,
+  chosen: string | string[],
   offer?: string,
 ): InstanceEvent[] {
   const node = requireActionable(current, reference, {
@@ -103,13 +105,53 @@ export function decide(
     from: ['ACTIVATED', 'FAILED'],
     offer,
   });
-  const decision = decisionAt(node);
-  const labels = decision ? labelsOf(decision) : [];
-  if (!labels.includes(label)) {
+  const [known, wanted] = [labelsOf(present(decisionAt(node), 'a decision')), distinct([chosen].flat())];
+  const unknown = wanted.find((label) => !known.includes(label));
+  if (unknown !== undefined)
     throw new InvalidInputException(
-      `Cannot decide ${mention(node)} as "${label}": its labels are ${excerpt(labels)}.`,
+      `Cannot decide ${mention(node)} as "${unknown}": its labels are ${excerpt(known)}.`,
+    );
+  const isInclusive = node.type === 'orSplit';
+  if (wanted.length === 0 || (wanted.length > 1 && !isInclusive))
+    throw new InvalidInputException(
+      `Cannot decide ${mention(node)}: it takes ${isInclusive ? 'at least' : 'exactly'} one of ${excerpt(known)}.`,
+    );
+  const { transitions } = executionOf(current).decide(
+    node,
+    known.filter((label) => wanted.includes(label)),
+  );
+  return [{ type: 'DecisionMade', data: { node: node.id, transitions } }];
+}
+
+/** Ends a step with an error for the nearest handler. If there is none, it is left FAILED without further attempts. */
+export function throwError(
+  current: Case,
+  reference: NodeReference,
+  { code, message, data = {} }: { code: string; message?: string; data?: Values },
+  claim?: Claim,
+  offer?: string,
+): InstanceEvent[] {
+  const node = requireActionable(current, reference, {
+    verb: 'throw an error at',
+    on: 'step',
+    from: ['ACTIVATED', 'RUNNING'],
+    claim,
+    offer,
+  });
+  const execution = executionOf(current);
+  const catcher = execution.structure.find(catcherOf(node, { code })?.node ?? 0);
+  if (catcher) {
+    const { problems } = takeResult(current.process, present(taskAt(catcher), 'a handler'), data);
+    refuseOn(
+      problems,
+      InvalidInputException,
+      `The data of the error "${code}" does not fit ${mention(catcher)}:`,
     );
   }
-  const { transitions } = executionOf(current).decide(node, [label]);
-  return [{ type: 'DecisionMade', data: { node: node.id, transitions } }];
+  if (execution.stateOf(node.id) === 'ACTIVATED') execution.start(node, { agent: current.session.agent });
+  if (!execution.raise(node, { code, message }, data))
+    execution.set(node, 'FAILED', {
+      error: `No handler catches the error "${code}"${message === undefined ? '.' : `: ${message}`}`,
+    });
+  return [{ type: 'ErrorThrown', data: { node: node.id, code, data, transitions: execution.transitions } }];
 }

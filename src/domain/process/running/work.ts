@@ -3,7 +3,7 @@ import { dueDate } from '../../durations.js';
 import { excerpt, type Json } from '../../json.js';
 import { isExpression } from '../model/expressions.js';
 import { labelsOf, type Step } from '../model/model.js';
-import { decisionAt, type Node } from '../model/nodes.js';
+import { decisionAt, stepAt, type Node } from '../model/nodes.js';
 import { STEP_TERMS } from '../model/step-terms.js';
 import type { Evaluator } from './evaluation.js';
 import type { Work } from './run.js';
@@ -11,8 +11,15 @@ import type { Work } from './run.js';
 /** What is known of a node's work without evaluating anything. */
 export function workAt(node: Node): Work {
   const decision = decisionAt(node);
-  if (decision) return { kind: 'decision', group: decision.group, labels: labelsOf(decision) };
-  const { group, activity, worker, form, assignee, users, groups } = node.block as Step;
+  if (decision)
+    return {
+      kind: 'decision',
+      group: decision.group,
+      labels: labelsOf(decision),
+      many: node.type === 'orSplit' || undefined,
+    };
+  // An exit or a handler is work only when it has failed.
+  const { group, activity, worker, form, assignee, users, groups }: Partial<Step> = stepAt(node) ?? {};
   const literals = (given: string | string[] = []) => {
     const names = [given].flat().filter((text) => !isExpression(text));
     return names.length > 0 ? names : undefined;
@@ -89,9 +96,8 @@ export function keepingHandover(work: Work, former?: Work): Work {
 
 /** A node's work with its terms and inputs evaluated. It throws the reason. */
 export function workOffered(node: Node, evaluator: Evaluator, former?: Work): Work {
-  const [step, known] = [node.block, workAt(node)];
-  if (step?.type !== 'step' || !STEP_TERMS.some((term) => term in step))
-    return keepingHandover(known, former);
+  const [step, known] = [stepAt(node), workAt(node)];
+  if (!step || !STEP_TERMS.some((term) => term in step)) return keepingHandover(known, former);
   const inputs = step.inputs && evaluator.mapped(step, step.inputs);
   const terms = new TermReader(step, evaluator.with(inputs));
   if (step.worker !== undefined) {

@@ -1,0 +1,55 @@
+import { present } from '../../errors.js';
+import type { Exit } from '../model/model.js';
+import type { Node } from '../model/nodes.js';
+import type { ExitOutline } from '../model/outline.js';
+import type { Execution } from '../running/execution.js';
+import { ABORT, DEPENDABLE, FREE, NEVER, type Kind } from './kind.js';
+import { enterStage } from './stages.js';
+
+// Every exit abandons all that is inside one enclosing block, and goes on at one known place.
+
+function take(node: Node, execution: Execution, { to }: Exit): void {
+  const { structure } = execution;
+  const target = present(structure.targets.get(node.id), 'the target of an exit');
+  const next = structure.node(target.node);
+  // Every cycle of stages has a goto that leads backwards.
+  const mayGoRound = () => {
+    if (next.type === 'stage' && next.order < node.order) execution.countPass();
+    return true;
+  };
+  if (!execution.attempt(node, mayGoRound)) return;
+  execution.set(node, 'COMPLETED', { taken: true });
+  execution.consider(node.syncOut);
+  if ('leave' in to) return execution.leaveBlock(target.sequence.owner?.block);
+  if ('goto' in to) {
+    execution.abandon(target.sequence);
+    return enterStage(next, execution);
+  }
+  if (!target.isAbort) return execution.fire(next, { code: to.throw }, {});
+  execution.abandon({ from: 0, to: next.order });
+  execution.set(next, 'CANCELLED', { error: to.throw });
+}
+
+export const exit: Kind<Exit, ExitOutline> = {
+  noun: 'exit',
+  marks: ['goto', 'leave', 'throw'],
+  build: ({ name, key, ...to }, builder) => ({ type: 'exit', id: builder.newId(), key, name, to }),
+
+  parts: () => [],
+  withFlows: (block) => block,
+  borders: ({ name = '' }) => [{ type: 'exit', name }],
+
+  enter: take,
+  sureAfter: () => NEVER,
+
+  ways({ id, to }, survey) {
+    const target = survey.structure.targets.get(id);
+    if (target) return new Map([[target.isAbort ? ABORT : target.node, FREE | DEPENDABLE]]);
+    const wanted =
+      'goto' in to
+        ? `stage "${to.goto}"`
+        : `section, loop or stages "${'leave' in to ? String(to.leave) : ''}"`;
+    survey.complain(id, 'UNKNOWN_TARGET', `leads nowhere: there is no ${wanted} around it.`);
+    return new Map([[ABORT, DEPENDABLE]]);
+  },
+};

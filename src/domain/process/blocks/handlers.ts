@@ -1,0 +1,123 @@
+import type { Builder } from '../model/builder.js';
+import { START, type Handler, type Section, type Step } from '../model/model.js';
+import { lastIn, type Node, type Part, type Range, type Sequence } from '../model/nodes.js';
+import { edgesOf, type HandlerOutline } from '../model/outline.js';
+import type { Structure } from '../model/structure.js';
+import type { Execution } from '../running/execution.js';
+import {
+  addWays,
+  allOf,
+  DEPENDABLE,
+  type Facts,
+  type Fault,
+  type FlowChange,
+  type Standing,
+  type Survey,
+  type Ways,
+} from './kind.js';
+
+// Handlers belong to steps, sections and the process. Each is a flow of its block, which begins with a node of its own.
+
+export function buildHandler(outline: HandlerOutline, builder: Builder): Handler {
+  const { key, label, error, failure, writes, outputs, keepResult } = outline;
+  const id = builder.newId();
+  const parsed = builder.expressionsIn({ outputs }, id, `The handler "${label ?? error ?? 'failure'}"`);
+  const terms = { writes: edgesOf(writes), outputs, keepResult, parsed };
+  return {
+    type: 'handler',
+    id,
+    key,
+    label,
+    error,
+    failure: failure || undefined,
+    ...terms,
+    flow: builder.flow(outline.flow),
+  };
+}
+
+export function buildHandlers(outlines: HandlerOutline[] = [], builder: Builder): Handler[] | undefined {
+  return outlines.length > 0 ? outlines.map((outline) => buildHandler(outline, builder)) : undefined;
+}
+
+export function handlerParts(handlers: Handler[] = [], exit: number): Part[] {
+  return handlers.map((head) => ({ role: 'handler', blocks: head.flow, entry: head.id, exit, head }));
+}
+
+export function withHandlerFlows(handlers: Handler[] | undefined, change: FlowChange, first: number) {
+  return (
+    handlers && { on: handlers.map((each, index) => ({ ...each, flow: change(each.flow, first + index) })) }
+  );
+}
+
+/** The work that a handler guards, and all the handlers that do. */
+function guardedBy({ sequence }: Node, structure: Structure) {
+  const block = sequence.owner?.block;
+  const [first, all] = [structure.node(block?.id ?? START), structure.sequencesOf(block)];
+  const work: Range = all.find(({ head }) => !head) ?? { from: first.order, to: first.order + 1 };
+  return { first, work, handlers: all.filter(({ head }) => head) };
+}
+
+/** Abandons the work that a handler guards, and its siblings. */
+export function interrupt(handler: Node, execution: Execution): void {
+  const { work, handlers } = guardedBy(handler, execution.structure);
+  for (const range of [work, ...handlers.filter((each) => each !== handler.sequence)])
+    execution.abandon(range);
+}
+
+/** A handler that is reached in the ordinary way has outlived its block's work. */
+export function disarm({ sequence }: Node, execution: Execution): void {
+  execution.abandon(sequence);
+  execution.consider([sequence.exit]);
+}
+
+export function hasFired(handlers: Handler[] = [], standing: Standing): boolean {
+  return handlers.some(({ id }) => ['COMPLETED', 'FAILED'].includes(standing.stateOf(id)));
+}
+
+/** The work may be cut short anywhere, so only what was sure before it counts. */
+export function sureAtHandler(handler: Node, facts: Facts): bigint {
+  const { first, work } = guardedBy(handler, facts.structure);
+  return facts.entering(first.id) | facts.over(work);
+}
+
+export function mayFire(handlers: Handler[] = [], facts: Facts): boolean {
+  return handlers.some(({ id }) => !facts.isOut(id));
+}
+
+/** What is sure at the end of each of these flows, and at each exit that leads to where they meet. */
+export function sureOverAll(sequences: Sequence[], meeting: number, facts: Facts): bigint {
+  return allOf(sequences.map((sequence) => facts.after(lastIn(sequence)))) & facts.arrivals(meeting);
+}
+
+function* faultsOf(handler: Handler, siblings: Handler[], survey: Survey): Generator<Fault> {
+  const { error, failure, outputs, writes = [] } = handler;
+  if ((error === undefined) === !failure) yield ['HANDLER', 'needs one trigger: error, or failure.'];
+  if (siblings.find((other) => other.error === error) !== handler)
+    yield [
+      'HANDLER',
+      'catches what an earlier handler of its block does, so it could never fire. Remove one.',
+    ];
+  const [needed] = writes.filter(
+    ({ optional, element }) => !optional && !Object.hasOwn(outputs ?? {}, element),
+  );
+  if (needed && (failure ?? survey.structure.arrivals.has(handler.id)))
+    yield [
+      'HANDLER',
+      `writes "${needed.element}", but a ${failure ? 'failure' : 'throw'} brings no data. Make the write optional, or use outputs.`,
+    ];
+}
+
+/** The ways out of a block, given those out of the work that its handlers guard. */
+export function waysPastHandlers(block: Step | Section, work: Ways, survey: Survey): Ways {
+  const own = survey.structure.sequencesOf(block.id === START ? undefined : block);
+  const ways = new Map(work);
+  for (const sequence of own) {
+    const { head } = sequence;
+    if (head?.type !== 'handler') continue;
+    for (const fault of faultsOf(head, block.on ?? [], survey)) survey.complain(head.id, ...fault);
+    // Any step may fail, at least in a changed process.
+    addWays(ways, survey.waysOutOf(sequence), work.get(head.id) ?? (block.type === 'step' ? DEPENDABLE : 0));
+    ways.delete(head.id);
+  }
+  return ways;
+}
