@@ -28,13 +28,13 @@ function missingInputs(order: Node[], outlook: Outlook, given: string[]): Report
   );
   const going = order.filter(({ id, block }) => block?.id === id && outlook.isGoingRound(block));
   // A later pass may decide otherwise, but it finds all that this pass is sure to write. That does not hold for an
-  // outer loop, since an inner one may go round first.
+  // outer loop, since an inner one may go round first, nor where a pass can be cut short.
   const outer = new Set(
     going.flatMap(({ sequence }) => enclosing(sequence).map(({ owner }) => owner?.block)),
   );
   const carried = new Map(
     going.flatMap(({ id, block }) =>
-      block && !outer.has(block) ? [[id, now.after(lastNodeOf(block))] as const] : [],
+      block && !outer.has(block) && !structure.hasJumps ? [[id, now.after(lastNodeOf(block))] as const] : [],
     ),
   );
   const later =
@@ -43,7 +43,10 @@ function missingInputs(order: Node[], outlook: Outlook, given: string[]): Report
   return structure.nodes.flatMap((node) => {
     const passes = [
       ...(outlook.isOver(node.id) ? [] : [now]),
-      ...(outlook.mayRepeat(node.sequence) ? [later] : []),
+      // An exit of a later pass may also lead to what follows.
+      ...(outlook.mayRepeat(node.sequence) || (structure.hasJumps && !outlook.isOver(node.id))
+        ? [later]
+        : []),
     ];
     const lacks = (element: string) =>
       passes.some((pass) => (pass.before(node.id) & setOf([element])) === 0n);

@@ -5,11 +5,10 @@ import { excerpt } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
 import { describeType, fitsType, type ValueType } from '../../values.js';
 import type { Fault } from '../blocks/kind.js';
-import { allBlocks } from '../blocks/kinds.js';
 import { accessAt, elementOf, portOf, variableOf } from '../model/data-access.js';
 import { isExpression } from '../model/expressions.js';
-import type { Process, Step } from '../model/model.js';
-import { capitalised, decisionAt, mention, type Node } from '../model/nodes.js';
+import type { Process, Step, Task } from '../model/model.js';
+import { capitalised, decisionAt, itemAt, mention, taskAt, type Node } from '../model/nodes.js';
 import { ASSIGNMENT_TERMS } from '../model/step-terms.js';
 import { structureOf } from '../model/structure.js';
 import { DUE_EXAMPLE } from '../running/work.js';
@@ -19,7 +18,7 @@ function flowsInto(source: ValueType, target: ValueType): boolean {
   return source === target || target === 'json' || (source === 'integer' && target === 'float');
 }
 
-function* edgeFaults(step: Step, process: Process): Generator<Fault> {
+function* edgeFaults(step: Task, process: Process): Generator<Fault> {
   for (const verb of ['reads', 'writes'] as const) {
     const edges = step[verb] ?? [];
     const names = edges.map((edge) => (verb === 'reads' ? portOf(edge) : edge.element));
@@ -38,13 +37,14 @@ function* edgeFaults(step: Step, process: Process): Generator<Fault> {
   }
 }
 
-function* termFaults(step: Step): Generator<Fault> {
-  const given = (...fields: (keyof Step)[]) => fields.filter((field) => step[field] !== undefined);
+function* termFaults(step: Task & Partial<Pick<Step, 'activity' | 'group' | 'config'>>): Generator<Fault> {
+  const given = (...fields: (keyof typeof step)[]) => fields.filter((field) => step[field] !== undefined);
   const [doer, rival] = given('activity', 'worker', 'compute');
   if (rival) yield ['INVALID_STEP', `has both ${doer ?? ''} and ${rival}, but only one can do it.`];
   const misplaced = [
     ...(doer === 'worker' || doer === 'compute' ? given('group', ...ASSIGNMENT_TERMS) : []),
     ...(doer === undefined || doer === 'compute' ? given('attempts', 'backoffMs') : []),
+    ...(doer === 'worker' ? [] : given('config')),
     ...(step.outputs ? [] : given('keepResult')),
   ];
   const kind = doer === undefined ? "a person's step" : `a step with ${doer}`;
@@ -72,9 +72,10 @@ function* termFaults(step: Step): Generator<Fault> {
 
 function* nodeFaults(node: Node, process: Process): Generator<Fault> {
   const decision = decisionAt(node);
-  if (node.block?.type === 'step') {
-    yield* termFaults(node.block);
-    yield* edgeFaults(node.block, process);
+  const task = taskAt(node);
+  if (task) {
+    yield* termFaults(task);
+    yield* edgeFaults(task, process);
   }
   if (process.open) return;
   const access = accessAt(process, node);
@@ -118,7 +119,7 @@ export function declarationProblems(process: Process): ReportEntry[] {
     ...repeated(process.data.map(({ name }) => name)).map((name) =>
       problem('DUPLICATE_DATA', `The data element "${name}" is declared twice.`, [name]),
     ),
-    ...repeated(allBlocks(process.flow).flatMap(({ key }) => key ?? [])).map((key) =>
+    ...repeated(structureOf(process).nodes.flatMap((node) => itemAt(node)?.key ?? [])).map((key) =>
       problem('DUPLICATE_KEY', `Two blocks have the key "${key}".`, [key]),
     ),
   ];

@@ -9,7 +9,7 @@ import { Execution } from '../running/execution.js';
 import { scratchCopy, stateOf, type Transition, type WholeRun } from '../running/run.js';
 import { misfit } from '../running/step-values.js';
 import { dataFlowProblems } from './data-flow.js';
-import type { Past } from './history.js';
+import { isInHistory, type Past } from './history.js';
 import { Replay } from './replay.js';
 
 function misfitValues(process: Process, past: WholeRun): ReportEntry[] {
@@ -37,12 +37,25 @@ function follow(replay: Replay, past: Past, execution: Execution): void {
   const offers: Node[] = [];
   for (const { node, name, state, ...details } of latest.values()) {
     const was = past.run.nodes.get(node);
-    // A step that has started keeps its state, lease and agent.
-    if (
-      was?.startedAt !== undefined ||
-      (was?.state === state && (state !== 'FAILED' || was.error === details.error))
-    )
+    const decided = replay.run.nodes.get(node);
+    if (was?.endedAt !== undefined && was.label !== decided?.label) {
+      // Its branch has been renamed.
+      const backdated = { at: was.endedAt, superseded: [] };
+      execution.set(structure.node(node), state, {
+        label: decided?.label,
+        labels: decided?.labels,
+        backdated,
+      });
       continue;
+    }
+    // A step that has started keeps its state, lease and agent, unless it is cancelled now.
+    if (was?.startedAt !== undefined && state !== 'CANCELLED') continue;
+    if (was?.state === state && (state !== 'FAILED' || was.error === details.error)) continue;
+    // A handler begins and ends in one go, and a loop's end may be left after it has decided.
+    if (!was || !isInHistory(was)) {
+      const { caught, reads, label, labels, automatic } = decided ?? {};
+      Object.assign(details, { caught, reads, label, labels, automatic });
+    }
     if (state === 'ACTIVATED') offers.push(structure.node(node));
     else execution.set(structure.node(node), state, { ...details, backdated: replay.backdated.get(node) });
   }
@@ -65,5 +78,5 @@ export function replayOn(changed: Process, past: Past, occasion: Occasion) {
     follow(replay, past, execution);
     execution.finishPasses();
   }
-  return { problems, execution, computed: replay.computed };
+  return { problems, execution, computed: replay.comparison.departed };
 }

@@ -10,7 +10,7 @@ export interface Past {
   run: WholeRun;
 }
 
-export function isInHistory({ startedAt, endedAt, passes }: NodeRun): boolean {
+export function isInHistory({ startedAt, endedAt, passes }: Partial<NodeRun>): boolean {
   return (startedAt ?? endedAt ?? passes) !== undefined;
 }
 

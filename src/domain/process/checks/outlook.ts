@@ -1,5 +1,5 @@
 import { ensure } from '../../collections.js';
-import type { Block } from '../model/model.js';
+import { lastNodeOf, type Block, type Stage } from '../model/model.js';
 import type { Sequence } from '../model/nodes.js';
 import type { Structure } from '../model/structure.js';
 import { isOver, labelsIn, stateOf, type Run } from '../running/run.js';
@@ -7,6 +7,7 @@ import type { Pass } from './certainty.js';
 
 /** What an instance's progress tells about the rest of its run. A template is a run in which nothing has happened. */
 export class Outlook {
+  private readonly cyclic = new Map<Block, boolean>();
   private readonly repeatable = new Map<Sequence, boolean>();
 
   constructor(
@@ -14,7 +15,7 @@ export class Outlook {
     readonly run: Run,
   ) {}
 
-  /** What has been decided so far, which a loop may decide anew in its next pass. */
+  /** What has been decided so far, which may be decided anew in a further pass. */
   readonly thisPass: Pass = {
     isOut: ({ id }) => this.isOver(id) && stateOf(this.run, id) !== 'COMPLETED',
     decision: (id) => labelsIn(this.run.nodes.get(id)),
@@ -26,9 +27,14 @@ export class Outlook {
       this.mayRepeat(this.structure.node(id).sequence) ? undefined : this.thisPass.decision(id),
   };
 
-  /** True for a loop that has been entered and not left. */
+  /** True for a loop, or for stages with a way back, that have been entered and not left. */
   isGoingRound(block?: Block): boolean {
-    return block?.type === 'loop' && this.isOver(block.id) && !this.isOver(block.end);
+    if (!block || !this.isOver(block.id) || this.isOver(lastNodeOf(block))) return false;
+    if (block.type !== 'stages') return block.type === 'loop';
+    const { structure } = this;
+    const isWayBackTo = ({ id }: Stage) =>
+      structure.arrivals.get(id)?.some(({ order }) => order > structure.node(id).order);
+    return ensure(this.cyclic, block, () => block.stages.some(isWayBackTo));
   }
 
   mayRepeat(sequence: Sequence): boolean {

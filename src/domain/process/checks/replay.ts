@@ -1,118 +1,74 @@
-import { groupBy } from '../../collections.js';
-import { messageOf } from '../../errors.js';
-import { excerpt, same } from '../../json.js';
-import { problem, type ReportEntry } from '../../report.js';
-import { elementOf, portOf, targetsOf, variablesOf } from '../model/data-access.js';
+import { ensure } from '../../collections.js';
+import { present } from '../../errors.js';
+import { same } from '../../json.js';
+import type { ReportEntry } from '../../report.js';
 import type { Expression } from '../model/expressions.js';
-import {
-  conditionsOf,
-  labelsOf,
-  REPEAT,
-  type Choice,
-  type Loop,
-  type Step,
-  type Values,
-} from '../model/model.js';
-import { capitalised, decisionAt, mention, type Node } from '../model/nodes.js';
+import type { Step, Values } from '../model/model.js';
+import { decisionAt, mention, taskAt, type Node } from '../model/nodes.js';
 import { reaching } from '../model/precedence.js';
-import { sameMapping } from '../model/step-terms.js';
 import { structureOf, type Structure } from '../model/structure.js';
+import { catcherOf } from '../model/targets.js';
 import type { Occasion } from '../running/evaluation.js';
 import { Execution, isAutomatic } from '../running/execution.js';
-import { newRun, stateOf, write, type NodeRun, type Transition, type Write } from '../running/run.js';
-import { getsAllData, takeValues } from '../running/step-values.js';
-import { DataHistory, isInHistory, type Past } from './history.js';
+import {
+  labelsIn,
+  newRun,
+  write,
+  type NodeRun,
+  type NodeState,
+  type Transition,
+  type Write,
+} from '../running/run.js';
+import { Comparison, labelsNow } from './comparison.js';
+import { historyProblem } from './history-refusals.js';
+import { isInHistory, type Past } from './history.js';
 
-function whatHappened({ state, label, passes }: NodeRun): string {
-  if (passes) return 'opens a loop that has already gone round';
-  if (label !== undefined) return `was already decided as "${label}"`;
-  if (state === 'FAILED') return 'has already been started, and failed';
-  return state === 'COMPLETED' ? 'is already completed' : `is already ${state.toLowerCase()}`;
-}
-
-/** The elements that a step got, each with the parameter that it went to if that has another name. */
-function inputNames({ reads = [] }: Step, available: string[]): string[] {
-  return reads
-    .filter(({ element }) => available.includes(element))
-    .map((edge) => (portOf(edge) === edge.element ? edge.element : `${edge.element} as ${portOf(edge)}`))
-    .sort();
-}
-
-/** What a recorded decision tells about its conditions: those that it passed over were false. */
-function outcomesIn(decision: Choice | Loop, label: string): Map<string, boolean> {
-  if (decision.type === 'loop') return new Map([[decision.repeatIf?.expression ?? '', label === REPEAT]]);
-  const outcomes = new Map<string, boolean>();
-  for (const { condition, label: each } of decision.branches) {
-    if (condition) outcomes.set(condition.expression, each === label);
-    if (condition && each === label) break;
-  }
-  return outcomes;
-}
-
-function differenceOf(had: Values, evaluate: () => Values): string | undefined {
-  try {
-    const values = evaluate();
-    return same(values, had) ? undefined : `${excerpt(values)} instead of ${excerpt(had)}`;
-  } catch (error) {
-    return `a failure (${messageOf(error).replace(/\.$/, '')})`;
-  }
+/** One thing that has happened. */
+export interface Entry {
+  at: number;
+  /** Absent for data that was set. */
+  node?: Node;
+  /** The state that its node must be in for it. Without one it only writes. */
+  from?: NodeState;
+  play(): void;
 }
 
 /** Plays a history on another process. Where an entry cannot happen, it notes why and lets it happen anyway. */
 export class Replay extends Execution {
   readonly problems = new Map<number, ReportEntry>();
-  /** For each node that the engine has newly done on the way to something that has happened: its place in the history. */
+  /** For each node that the engine has newly done ahead of something that has happened: its place in the history. */
   readonly backdated = new Map<number, Transition['backdated']>();
-  /** The elements that new steps have computed. */
-  readonly computed = new Set<string>();
-  private readonly before: Structure;
-  private readonly history: DataHistory;
+  readonly comparison: Comparison;
+  protected readonly before: Structure;
   /** Expressions wait for their moment in the history, or for its end, so that they never see stale data. */
-  private held: Set<Node> | undefined = new Set();
+  protected held: Set<Node> | undefined = new Set();
+  private entries: Entry[] = [];
+  private cursor = 0;
+  /** The time of the last entry that has taken effect. */
+  private played = 0;
+  private isClearing = false;
   private judge?: (condition: Expression) => boolean;
-  private newlyDone: Node[] = [];
+  private readonly newlyDone: Node[] = [];
 
   constructor(
     structure: Structure,
-    private readonly past: Past,
+    protected readonly past: Past,
     occasion: Occasion,
   ) {
     super(structure, newRun(past.inputs), occasion);
     this.before = structureOf(past.process);
-    this.history = new DataHistory(past);
+    this.comparison = new Comparison(structure.process, past, this.run.data, this.evaluator);
   }
 
   play(): this {
-    const entries: [at: number | undefined, play: () => unknown][] = [];
-    const rewrite = (writes: Write[]) => {
-      for (const each of writes) entries.push([each.at, () => write(this.run, each)]);
-    };
-    rewrite(this.past.run.edits);
-    for (const [id, record] of this.past.run.nodes) {
-      if (!isInHistory(record)) continue;
-      const { startedAt, endedAt, passes } = record;
-      const node = this.structure.find(id);
-      if (!node) {
-        this.refuse(this.before.node(id), record, 'so it cannot be removed');
-      } else if (passes) {
-        entries.push([passes.enteredAt, () => this.expect(node, record, 'COMPLETED')]);
-        rewrite(passes.writes);
-      } else if (node.type === 'step') {
-        entries.push(
-          [startedAt, () => this.startAgain(node, record)],
-          [endedAt, () => this.completeAgain(node, record)],
-        );
-      } else {
-        entries.push([endedAt, () => this.decideAgain(node, record)]);
-      }
-    }
+    const ofNodes = [...this.past.run.nodes].flatMap(([id, record]) => this.entriesOf(id, record));
+    this.entries = [...this.rewriting(this.past.run.edits), ...ofNodes].sort((a, b) => a.at - b.at);
     this.begin();
-    const happened = entries.filter((entry): entry is [number, () => unknown] => entry[0] !== undefined);
-    let [previous, current] = [0, 0];
-    for (const [at, play] of happened.sort(([a], [b]) => a - b)) {
-      if (at > current) [previous, current] = [current, at];
-      play();
-      if (this.newlyDone.length > 0) this.backdate(previous, at);
+    while (this.cursor < this.entries.length) this.playNext();
+    for (const [id, record] of this.past.run.nodes) {
+      const node = this.structure.find(id);
+      if (node && record.state === 'CANCELLED' && isInHistory(record) && this.stateOf(id) !== 'CANCELLED')
+        this.refuse(node, record, 'but nothing would have cancelled it');
     }
     return this;
   }
@@ -121,7 +77,7 @@ export class Replay extends Execution {
   catchUp(): void {
     const waiting = [...(this.held ?? [])];
     this.held = undefined;
-    for (const node of waiting) this.reconsider(node);
+    for (const node of waiting) if (this.stateOf(node.id) === 'ACTIVATED') this.reconsider(node);
   }
 
   /** What an offer would give is no part of the history. */
@@ -129,91 +85,171 @@ export class Replay extends Execution {
     return this.set(node, 'ACTIVATED');
   }
 
-  protected override enter(node: Node): void {
-    if (!this.held || !isAutomatic(node)) return this.enterNow(node);
-    this.held.add(node);
-    this.offer(node);
-  }
-
-  /** The history holds only each loop's latest pass, so none of it may slip into a further one. */
+  /** The history holds only the latest pass, so none of it may slip into a further one. */
   override goRound(): void {}
 
   override holds(condition: Expression): boolean {
     return this.judge ? this.judge(condition) : super.holds(condition);
   }
 
-  private enterNow(node: Node): void {
-    super.enter(node);
-    for (const element of Object.keys(this.run.nodes.get(node.id)?.outputs ?? {})) this.computed.add(element);
+  /** A handler that has fired before gets its outputs from the history. */
+  protected override conclude(node: Node, result: Values): void {
+    if (this.recordOf(node)) return this.playIfNext(node);
+    super.conclude(node, result);
+    this.noteAsNew(node);
   }
 
-  private backdate(after: number, before: number): void {
-    this.newlyDone.splice(0).forEach(({ id }, index, all) => {
-      const at = after + ((before - after) * (index + 1)) / (all.length + 1);
-      const written = Object.keys(this.run.nodes.get(id)?.outputs ?? {});
-      this.backdated.set(id, {
-        at,
-        superseded: written.filter((name) => this.history.isWrittenAfter(name, at)),
-      });
-    });
+  protected override enter(node: Node): void {
+    const record = this.recordOf(node);
+    if (!isAutomatic(node) && node.type !== 'exit') return super.enter(node);
+    if (node.type === 'exit' && record) return super.enter(node);
+    // An exit is taken at once, as it would be in a new instance, and so is a decision that may lead to one.
+    if (!this.held || node.type === 'exit' || (!record && this.mayExit(node))) return this.enterAsNew(node);
+    this.held.add(node);
+    this.offer(node);
+    if (record) this.playIfNext(node);
   }
 
-  private recordOf({ id }: Node): NodeRun | undefined {
+  protected playEntry(entry: Entry): void {
+    entry.play();
+  }
+
+  protected recordOf({ id }: Node): NodeRun | undefined {
     const record = this.past.run.nodes.get(id);
     return record && isInHistory(record) ? record : undefined;
   }
 
-  /** One of these variables that has another value now than it had at that time. */
-  private altered(names: Iterable<string>, time = 0): string | undefined {
-    for (const name of names)
-      if (!same(this.run.data.get(name), this.history.valueBefore(name, time))) return name;
-    return undefined;
-  }
-
-  private release(node: Node): void {
-    if (!this.held?.delete(node)) return;
-    const [record, decision] = [this.recordOf(node), decisionAt(node)];
-    if (record && decision) this.reviewDecision(node, decision, record);
-    else {
-      this.enterNow(node);
-      this.newlyDone.push(node);
-    }
-    this.settle();
-  }
-
-  /** A condition whose text and values are unchanged is not evaluated again: the rules of evaluation may have changed. */
-  private reviewDecision(node: Node, decision: Choice | Loop, record: NodeRun): void {
-    const former = decisionAt(this.before.node(node.id)) ?? decision;
-    const isUnchanged = ({ reads, readsAny }: Expression) =>
-      this.altered(readsAny ? [...reads, ...this.computed] : reads, record.endedAt) === undefined;
-    const conditions = conditionsOf(decision);
-    // Someone overruled these very conditions after they had failed.
-    if (!record.automatic && same(conditions, conditionsOf(former)) && conditions.every(isUnchanged)) return;
-    const known = record.automatic ? outcomesIn(former, record.label ?? '') : undefined;
-    const evaluator = this.evaluator.at(record.endedOn);
-    this.judge = (condition) =>
-      (isUnchanged(condition) ? known?.get(condition.expression) : undefined) ?? evaluator.holds(condition);
-    super.enter(node);
-    this.judge = undefined;
-  }
-
   /** What the engine does on the way to something that has happened must have been done by then. */
-  private clearWayTo(node: Node): void {
-    while (this.held?.size && stateOf(this.run, node.id) === 'NOT_ACTIVATED') {
-      const earlier = reaching(this.structure, [node]);
+  protected clearWayTo(node: Node): void {
+    this.isClearing = true;
+    while (this.held?.size && this.stateOf(node.id) === 'NOT_ACTIVATED') {
+      const earlier = reaching(this.structure, [node], true);
       const due = [...this.held].filter(
         (each) => earlier.has(each.id) && !(each.type === 'step' && this.recordOf(each)),
       );
-      if (due.length === 0) return;
+      if (due.length === 0) break;
       for (const each of due) this.release(each);
     }
+    this.isClearing = false;
+  }
+
+  protected refuse(node: Node, record: NodeRun, obstacle: string, ...others: number[]): void {
+    ensure(this.problems, node.id, () => historyProblem(node, record, obstacle, others));
+  }
+
+  private rewriting(writes: Write[], node?: Node): Entry[] {
+    return writes.map((each) => ({
+      at: each.at,
+      node,
+      play: () => {
+        this.reach(each.at);
+        write(this.run, each);
+      },
+    }));
+  }
+
+  private entriesOf(id: number, record: NodeRun): Entry[] {
+    if (!isInHistory(record)) return [];
+    const { startedAt, endedAt, passes } = record;
+    const node = this.structure.find(id);
+    if (!node) {
+      this.refuse(this.before.node(id), record, 'so it cannot be removed');
+      return [];
+    }
+    const entry = (
+      at: number | undefined,
+      from: NodeState,
+      again?: (node: Node, record: NodeRun) => void,
+    ): Entry[] => {
+      if (at === undefined) return [];
+      const play = () => {
+        this.clearWayTo(node);
+        this.reach(at);
+        if (!decisionAt(node)) this.expect(node, record, from);
+        again?.call(this, node, record);
+      };
+      return [{ at, node, from, play }];
+    };
+    if (passes) return [...entry(passes.enteredAt, 'COMPLETED'), ...this.rewriting(passes.writes, node)];
+    if (node.type === 'exit') return entry(endedAt, 'COMPLETED', (...given) => this.exitAgain(...given));
+    if (decisionAt(node)) return entry(endedAt, 'ACTIVATED', (...given) => this.decideAgain(...given));
+    return [
+      ...(node.head
+        ? entry(startedAt, 'RUNNING')
+        : entry(startedAt, 'ACTIVATED', (...given) => this.startAgain(...given))),
+      ...entry(endedAt, 'RUNNING', (...given) => this.endAgain(...given)),
+    ];
+  }
+
+  private playNext(): void {
+    this.playEntry(present(this.entries[this.cursor++], 'an entry'));
+  }
+
+  /** What the engine did at once is played at once, since an exit beside it may be next. */
+  private playIfNext(node: Node): void {
+    if (this.isClearing) return;
+    const asksNothing = ({ node: other, from }: Entry) =>
+      !from || (from === 'COMPLETED' && this.stateOf(other?.id ?? 0) === from);
+    let next = this.cursor;
+    for (let entry = this.entries[next]; entry && asksNothing(entry); entry = this.entries[next]) next++;
+    while (this.entries[next]?.node === node) for (next++; this.cursor < next;) this.playNext();
+  }
+
+  private mayExit(node: Node): boolean {
+    const { structure } = this;
+    const decision = structure.hasJumps ? decisionAt(node) : undefined;
+    if (!decision || !this.comparison.isCurrent(decision)) return false;
+    return structure.nodesIn(structure.rangeOf(decision)).some(({ type }) => type === 'exit');
+  }
+
+  private enterAsNew(node: Node): void {
+    // Ahead of what it sets off.
+    this.newlyDone.push(node);
+    super.enter(node);
+    this.noteWrites(node);
+  }
+
+  private noteAsNew(node: Node): void {
+    this.newlyDone.push(node);
+    this.noteWrites(node);
+  }
+
+  private noteWrites({ id }: Node): void {
+    for (const element of Object.keys(this.run.nodes.get(id)?.outputs ?? {}))
+      this.comparison.departed.add(element);
+  }
+
+  /** The entry of this time is about to take effect, so what is newly done lies before it. */
+  private reach(time: number): void {
+    if (time <= this.played) return;
+    this.newlyDone.splice(0).forEach(({ id }, index, all) => {
+      const at = this.played + ((time - this.played) * (index + 1)) / (all.length + 1);
+      const written = Object.keys(this.run.nodes.get(id)?.outputs ?? {});
+      const superseded = written.filter((name) => this.comparison.history.isWrittenAfter(name, at));
+      this.backdated.set(id, { at, superseded });
+    });
+    this.played = time;
+  }
+
+  private release(node: Node): void {
+    if (!this.held?.delete(node) || this.stateOf(node.id) !== 'ACTIVATED') return;
+    const [record, decision] = [this.recordOf(node), decisionAt(node)];
+    if (record && decision) {
+      this.judge = this.comparison.judgeFor(
+        decision,
+        decisionAt(this.before.node(node.id)) ?? decision,
+        record,
+      );
+      if (this.judge) super.enter(node);
+      this.judge = undefined;
+    } else this.enterAsNew(node);
+    this.settle();
   }
 
   private startAgain(node: Node, record: NodeRun): void {
     const [step, former] = [node.block as Step, this.before.node(node.id).block as Step];
-    this.expect(node, record, 'ACTIVATED');
     this.held?.delete(node);
-    const obstacle = this.otherInputs(step, former, record);
+    const obstacle = this.comparison.otherInputs(step, former, record, this.availableTo(step));
     if (obstacle) this.refuse(node, record, obstacle);
     if (record.state !== 'COMPLETED') {
       if (former.activity?.id !== step.activity?.id)
@@ -224,119 +260,60 @@ export class Replay extends Execution {
     this.start(node);
   }
 
-  private otherInputs(step: Step, former: Step, record: NodeRun): string | undefined {
-    const available = this.availableTo(step);
-    const missing = step.reads?.find(
-      ({ element, optional }) =>
-        !optional && !available.includes(element) && elementOf(this.structure.process, element),
-    );
-    if (missing) return `but would not have had its input "${missing.element}"`;
-    const { process } = this.structure;
-    if (
-      process.open &&
-      this.past.process.open &&
-      !step.compute &&
-      !former.compute &&
-      !step.reads !== !former.reads
-    )
-      return step.reads
-        ? 'having read all data, but would have read only some'
-        : 'but would have read all data';
-    const [read, wouldRead] = [inputNames(former, record.reads ?? []), inputNames(step, available)];
-    if (!same(read, wouldRead))
-      return `having read ${excerpt(read)}, but would have read ${excerpt(wouldRead)}`;
-    const readsAny = getsAllData(this.past.process, former) || former.parsed?.some((each) => each.readsAny);
-    const names = readsAny ? this.computed : [...available, ...variablesOf(former).early];
-    const obstacle = this.otherValue(names, record.startedAt);
-    if (obstacle !== undefined || sameMapping(step.inputs, former.inputs) || step.compute) return obstacle;
-    const evaluator = this.evaluator.at(record.offeredOn);
-    const other = differenceOf(record.work?.inputs ?? {}, () => evaluator.mapped(step, step.inputs));
-    return other && `but its inputs would give ${other}`;
-  }
-
-  private otherValue(names: Iterable<string>, time = 0): string | undefined {
-    const name = this.altered(names, time);
-    if (name === undefined) return undefined;
-    const [had, has] = [this.history.valueBefore(name, time), this.run.data.get(name)];
-    return `having read "${name}" as ${excerpt(had)}, but would have read ${excerpt(has)}`;
-  }
-
-  private completeAgain(node: Node, record: NodeRun): void {
-    const { outputs = {}, clears } = record;
-    const obstacle = this.otherOutputs(node.block as Step, this.before.node(node.id).block as Step, record);
+  private endAgain(node: Node, record: NodeRun): void {
+    const { outputs = {}, clears, threw } = record;
+    if (threw) {
+      const catcher = this.structure.find(catcherOf(node, threw)?.node ?? 0);
+      if (catcher && this.recordOf(catcher)) this.raise(node, threw);
+      else
+        this.refuse(node, record, `but ${catcher ? mention(catcher) : 'no handler'} would have caught that`);
+      return;
+    }
+    const [task, former] = [taskAt(node), taskAt(this.before.node(node.id))];
+    const obstacle = task && former && this.comparison.otherOutputs(task, former, record);
     if (obstacle) this.refuse(node, record, obstacle);
     this.leave(node, { outputs, clears });
     this.settle();
   }
 
-  private otherOutputs(step: Step, former: Step, record: NodeRun): string | undefined {
-    const { outputs = {}, result = outputs, work, endedAt, endedOn } = record;
-    const fromData = variablesOf(former).late.filter((name) => !Object.hasOwn(result, name));
-    const obstacle = this.otherValue(fromData, endedAt);
-    if (obstacle !== undefined) return obstacle;
-    const mappings = step.compute ? (['inputs', 'compute', 'outputs'] as const) : (['outputs'] as const);
-    const isRemapped =
-      mappings.some((each) => !sameMapping(step[each], former[each])) ||
-      step.keepResult !== former.keepResult;
-    if (isRemapped) {
-      const evaluator = this.evaluator.at(endedOn);
-      const writes = () =>
-        step.compute ? evaluator.computed(step) : evaluator.written(step, result, work?.inputs);
-      const other = differenceOf(outputs, () => writes().outputs);
-      return other && `but its expressions would give ${other}`;
-    }
-    const { process } = this.structure;
-    // A variable may have been declared after the step wrote it.
-    const unlisted = process.open ? Object.keys(outputs).map((element) => ({ element, optional: true })) : [];
-    const edges = [...(step.writes ?? []), ...targetsOf(step), ...unlisted].map(({ element, optional }) => ({
-      element,
-      optional,
-    }));
-    const listed = [...groupBy(edges, ({ element }) => element).values()].flatMap((group) =>
-      group.slice(0, 1),
-    );
-    const misfit = takeValues(process, listed, outputs).problems.find(
-      ({ code }) => code !== 'VALUE_REQUIRED',
-    );
-    return misfit && `with outputs that would not fit (${misfit.message.slice(0, -1)})`;
+  private exitAgain(node: Node, record: NodeRun): void {
+    const [target, former] = [this.structure.targets.get(node.id), this.before.targets.get(node.id)];
+    if (target && (target.node !== former?.node || target.isAbort !== former.isAbort))
+      this.refuse(node, record, `but would have led to ${mention(this.structure.node(target.node))}`);
   }
 
   private decideAgain(node: Node, record: NodeRun): void {
-    const { label = '' } = record;
-    this.clearWayTo(node);
+    const decision = present(decisionAt(node), 'a decision');
+    const labels = labelsNow(labelsIn(record) ?? [], decisionAt(this.before.node(node.id)), decision);
     this.release(node);
     const now = this.run.nodes.get(node.id);
-    const decision = decisionAt(node);
-    if (now?.label !== undefined) {
-      if (now.label !== label) this.refuse(node, record, `but its conditions would give "${now.label}"`);
-    } else if (!decision || !labelsOf(decision).includes(label)) {
+    if (labels.length === 0) {
       this.refuse(node, record, 'so that branch cannot be removed');
+    } else if (now?.label !== undefined) {
+      if (!same(labelsIn(now), labels))
+        this.refuse(node, record, `but its conditions would give "${now.label}"`);
+    } else if (labels.length > 1 && node.type !== 'orSplit') {
+      this.refuse(node, record, 'so it must stay inclusive');
     } else {
       if (now?.state !== 'FAILED') this.expect(node, record, 'ACTIVATED');
       else if (record.automatic)
         this.refuse(node, record, `but its conditions would fail (${now.error ?? ''})`);
-      this.decide(node, [label]);
+      this.decide(node, labels);
     }
   }
 
-  private expect(node: Node, record: NodeRun, wanted: NodeRun['state']): void {
-    this.clearWayTo(node);
-    const state = stateOf(this.run, node.id);
+  private expect(node: Node, record: NodeRun, wanted: NodeState): void {
+    const state = this.stateOf(node.id);
     if (state === wanted) return;
+    if (node.type === 'handler') return this.refuse(node, record, 'but nothing would have set it off');
+    if (state === 'CANCELLED') return this.refuse(node, record, 'but would have been cancelled before');
     if (state === 'SKIPPED') return this.refuse(node, record, 'but would lie in a branch that was not taken');
     let cause = node;
-    for (let id = this.awaitedBy(cause); id !== undefined; id = this.awaitedBy(cause)) {
+    for (let id = this.awaitedBy(cause); id !== undefined && !cause.head; id = this.awaitedBy(cause)) {
       cause = this.structure.node(id);
-      if (stateOf(this.run, id) !== 'NOT_ACTIVATED') break;
+      if (this.stateOf(id) !== 'NOT_ACTIVATED') break;
     }
+    if (cause === node) return this.refuse(node, record, 'but would not have been reached');
     this.refuse(node, record, `but would have had to wait for ${mention(cause)}`, cause.id);
-  }
-
-  private refuse(node: Node, record: NodeRun, obstacle: string, ...others: number[]): void {
-    if (this.problems.has(node.id)) return;
-    const isOpen = node.type === 'step' && record.state !== 'COMPLETED';
-    const remedy = isOpen ? 'Reset it, or choose a later step.' : 'Only what has not begun can be changed.';
-    const message = `${capitalised(mention(node))} ${whatHappened(record)}, ${obstacle}. ${remedy}`;
-    this.problems.set(node.id, problem('HISTORY', message, [node.id, ...others]));
   }
 }

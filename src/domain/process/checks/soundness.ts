@@ -26,7 +26,17 @@ export function syncEdgeProblems(tree: Tree, { from, to }: SyncEdge): ReportEntr
   const refuse = (code: string, why: string) => [
     problem(code, `The sync edge from ${mention(source)} to ${mention(target)} ${why}`, [from, to]),
   ];
+  if (target.head)
+    return refuse(
+      'BORDER',
+      `leads into a ${target.type}, which waits for nothing. Lead it to the first step there.`,
+    );
   if (scopeOf(a) !== scopeOf(b)) {
+    if ([scopeOf(a), scopeOf(b)].some(({ role }) => role === 'stage'))
+      return refuse(
+        'SCOPE',
+        "crosses a stage's border. Lead it into the start of the stages, or out of their end.",
+      );
     return refuse(
       'SCOPE',
       "crosses a loop's border. Lead it into the loop's start or out of the loop's end.",

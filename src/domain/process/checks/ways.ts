@@ -1,6 +1,7 @@
 import { problem, type ReportEntry } from '../../report.js';
-import { ON, type Survey } from '../blocks/kind.js';
+import { addWays, DEPENDABLE, FREE, ON, type Survey, type Ways } from '../blocks/kind.js';
 import { kindOf } from '../blocks/kinds.js';
+import { rootOf } from '../model/model.js';
 import { capitalised, mention } from '../model/nodes.js';
 import type { Structure } from '../model/structure.js';
 
@@ -13,10 +14,27 @@ export function shapeProblems(structure: Structure): ReportEntry[] {
       entries.push(problem(code, `${capitalised(mention(structure.node(node)))} ${complaint}`, [node]));
     },
     waysOutOf({ blocks }) {
-      const soFar = blocks.reduce((all, block) => all & (kindOf(block).ways(block, survey).get(ON) ?? 0), -1);
-      return new Map([[ON, soFar]]);
+      const ways: Ways = new Map();
+      let soFar: number | undefined = FREE | DEPENDABLE;
+      for (const [index, block] of blocks.entries()) {
+        const own = kindOf(block).ways(block, survey);
+        if (soFar === undefined) continue;
+        addWays(ways, own, soFar);
+        const [onward, next] = [own.get(ON), blocks[index + 1]];
+        soFar = onward === undefined ? undefined : soFar & onward;
+        if (soFar !== undefined || !next) continue;
+        const cause = mention(structure.node(block.type === 'loop' ? block.end : block.id));
+        const why =
+          block.type === 'exit'
+            ? `it follows ${cause}, which must be last in its flow`
+            : `every way through ${cause} ends in an exit`;
+        survey.complain(next.id, 'UNREACHABLE', `can never run: ${why}. Move it, or remove it.`);
+      }
+      ways.delete(ON);
+      return soFar === undefined ? ways : ways.set(ON, soFar);
     },
   };
-  for (const sequence of structure.sequencesOf()) survey.waysOutOf(sequence);
+  const root = rootOf(structure.process);
+  kindOf(root).ways(root, survey);
   return entries;
 }
