@@ -4,12 +4,14 @@ import { unprovenData } from '../checks/data-flow.js';
 import { declarationProblems } from '../checks/declarations.js';
 import { replayOn } from '../checks/history-rule.js';
 import type { Past } from '../checks/history.js';
+import { planRewinding } from '../checks/rewinding.js';
 import { controlFlowProblems } from '../checks/soundness.js';
 import { Builder, type Environment } from '../model/builder.js';
 import { difference } from '../model/graph.js';
 import type { Process } from '../model/model.js';
 import { patchBetween } from '../model/patch.js';
-import type { Case } from '../running/case.js';
+import type { NodeReference } from '../model/references.js';
+import { requireNode, type Case } from '../running/case.js';
 import type { Occasion } from '../running/evaluation.js';
 import {
   hasEnded,
@@ -35,10 +37,11 @@ export function pastOf({ state, process }: Pick<Case, 'state' | 'process'>): Pas
 }
 
 /** The one check behind changing, undoing and migrating: may the instance go on under this sound process? */
-export function planReshaping(past: Past, process: Process, occasion: Occasion) {
+export function planReshaping(past: Past, process: Process, occasion: Occasion, restored: string[] = []) {
   const { problems, execution, computed } = replayOn(process, past, occasion);
   const { run, transitions } = execution;
-  const open = problems.length > 0 ? [] : refreshedWork(execution, past.process, computed);
+  const open =
+    problems.length > 0 ? [] : refreshedWork(execution, past.process, new Set([...computed, ...restored]));
   const effects = (
     /** What the process is stored as a patch of, if it is the instance's own. */ basis?: Process,
   ): Reshaping => ({
@@ -50,12 +53,42 @@ export function planReshaping(past: Past, process: Process, occasion: Occasion) 
   return { entries: problems.length > 0 ? problems : unprovenData(past.process, process, run), run, effects };
 }
 
-export function planInstanceChange(current: Case, changes: Change[], environment: Environment) {
+/** Like `planReshaping`, after work has been sent back to a node, if one is given. */
+function planFrom(current: Case, process: Process, rewind?: NodeReference) {
+  if (rewind === undefined)
+    return { ...planReshaping(pastOf(current), process, current.occasion), repeated: undefined };
+  const target = requireNode(current, rewind);
+  const { problems, past, transitions, restored, steps } = planRewinding(
+    pastOf(current),
+    target,
+    current.occasion,
+  );
+  const plan = planReshaping(past, process, current.occasion, Object.keys(restored.outputs));
+  const effects = (basis?: Process): Reshaping => {
+    const own = plan.effects(basis);
+    const rewound = { node: target.id, name: target.name, restored };
+    return { ...own, transitions: [...transitions, ...own.transitions], rewound };
+  };
+  return { ...plan, entries: problems.length > 0 ? problems : plan.entries, effects, repeated: steps };
+}
+
+export interface InstanceChange {
+  changes: Change[];
+  /** Sends work back to this node first. */
+  rewind?: NodeReference;
+  reason?: string;
+}
+
+export function planInstanceChange(
+  current: Case,
+  { changes, rewind }: InstanceChange,
+  environment: Environment,
+) {
   const builder = new Builder(environment, current.state.nextId);
   const { process, edits, problems } = applyChanges(current.process, changes, builder);
   const entries = [...endedProblems(current.state), ...problems];
   if (entries.length > 0) return { entries };
-  const plan = planReshaping(pastOf(current), process, current.occasion);
+  const plan = planFrom(current, process, rewind);
   return {
     entries: plan.entries,
     outcome: { ...plan, process, edits, steps: builder.steps, nextId: builder.nextId },
@@ -64,25 +97,28 @@ export function planInstanceChange(current: Case, changes: Change[], environment
 
 export function changeInstance(
   current: Case,
-  { changes, reason }: { changes: Change[]; reason?: string },
+  change: InstanceChange,
   environment: Environment,
 ): InstanceEvent[] {
-  const { entries, outcome } = planInstanceChange(current, changes, environment);
-  refuseOn(entries, ChangeRefusedException, 'Cannot change the instance:');
-  if (!outcome || changes.length === 0) return [];
-  const { edits, steps, nextId } = outcome;
+  const { changes, rewind, reason } = change;
+  const { entries, outcome } = planInstanceChange(current, change, environment);
+  const isRewind = changes.length === 0 && rewind !== undefined;
+  refuseOn(entries, ChangeRefusedException, isRewind ? undefined : 'Cannot change the instance:');
+  const { effects, edits, steps, nextId } = present(outcome, 'the plan');
+  if (changes.length === 0)
+    return isRewind ? [{ type: 'InstanceRewound', data: { ...effects(), reason } }] : [];
   const warnings = entries.length > 0 ? entries : undefined;
   return [
     {
       type: 'InstanceChanged',
-      data: { ...outcome.effects(current.process), edits, steps, nextId, reason, warnings },
+      data: { ...effects(current.process), edits, steps, nextId, reason, warnings },
     },
   ];
 }
 
 /** Applies an instance's own changes to a version of its template, leaving out what that version has done itself. */
 export function reapply(base: Process, changes: OwnChange[]) {
-  const editor = new Editor(base);
+  const editor = new Editor(base, true);
   const problems: ReportEntry[] = [];
   const note = (lead: string, entries: ReportEntry[]) => {
     for (const entry of entries)

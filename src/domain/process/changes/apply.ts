@@ -3,7 +3,7 @@ import { declarationProblems } from '../checks/declarations.js';
 import { controlFlowProblems } from '../checks/soundness.js';
 import type { Builder } from '../model/builder.js';
 import type { Process } from '../model/model.js';
-import { resolveNode, unknownNode } from '../model/references.js';
+import { resolveNode, unknownNode, type BlockEnd, type NodeReference } from '../model/references.js';
 import { Editor } from './editor.js';
 import { operationFor, type Change, type Edit } from './operations.js';
 
@@ -34,15 +34,15 @@ export function applyChanges(
   for (const change of changes) {
     const badReferences: ReportEntry[] = [];
     [builder.data, builder.isOpen] = [editor.process.data, original.open === true];
-    const edit = operationFor(change).prepare(change, {
-      builder,
-      node(reference, end = 'first') {
-        const found = resolveNode(editor, reference, end);
-        if (typeof found === 'number') return found;
-        badReferences.push(found);
-        return 0;
-      },
-    });
+    const refuse = (entry: ReportEntry) => {
+      badReferences.push(entry);
+      return 0;
+    };
+    const node = (reference: NodeReference, end: BlockEnd = 'first') => {
+      const found = resolveNode(editor, reference, end);
+      return typeof found === 'number' ? found : refuse(found);
+    };
+    const edit = operationFor(change).prepare(change, { builder, tree: editor, node, refuse });
     problems.push(
       ...(badReferences.length > 0 ? badReferences : applyEdit(editor, edit)),
       ...builder.problems.splice(0),

@@ -1,5 +1,5 @@
 import { problem } from '../../report.js';
-import { flowsOf, mapFlows } from '../blocks/kinds.js';
+import { flowsOf } from '../blocks/kinds.js';
 import type { Block } from '../model/model.js';
 import { capitalised, mention } from '../model/nodes.js';
 import type { BlockOutline } from '../model/outline.js';
@@ -36,8 +36,9 @@ export const surround: ChangeOperation<
   isPossible(tree, edit) {
     const [first, last] = [tree.node(edit.first), tree.node(edit.last)];
     const entries = [];
-    if (flowsOf(edit.block)[0]?.length !== 0) {
-      const message = 'Surround needs a parallel block, choice or loop whose first branch or body is empty.';
+    if (edit.block.type === 'step' || flowsOf(edit.block)[0]?.length !== 0) {
+      const message =
+        'Surround needs a parallel block, choice, loop, section or stages whose first flow is empty.';
       entries.push(problem('NO_ROOM', message, [first.id]));
     }
     if (!first.block || !last.block || first.sequence !== last.sequence || first.index > last.index) {
@@ -48,8 +49,7 @@ export const surround: ChangeOperation<
   },
   performOperation(tree, edit) {
     const first = tree.node(edit.first);
-    const run = first.sequence.blocks.slice(first.index, tree.node(edit.last).index + 1);
-    tree.splice(first, run.length, [mapFlows(edit.block, (flow, index) => (index === 0 ? run : flow))]);
+    tree.wrap(first, tree.node(edit.last).index + 1 - first.index, edit.block);
   },
 };
 
@@ -63,7 +63,7 @@ export const removeEmptyBlock: ChangeOperation<
   isPossible(tree, edit) {
     const node = tree.node(edit.node);
     if (!node.block || flowsOf(node.block).every((flow) => flow.length === 0)) {
-      return kindProblems(tree, node.id, 'parallel', 'choice', 'loop');
+      return kindProblems(tree, node.id, 'parallel', 'choice', 'loop', 'section', 'stages');
     }
     return [
       problem('NOT_EMPTY', `The block of ${mention(node)} is not empty. Delete what it holds first.`, [

@@ -24,8 +24,8 @@ function labelProblems(tree: Tree, node: number, choice: Choice, label?: string)
 }
 
 export const addBranch: ChangeOperation<
-  { type: 'AddBranch'; node: NodeReference; flow: BlockOutline[] } & Guard<string>,
-  { type: 'AddBranch'; node: number; flow: Block[] } & Guard<Expression>
+  { type: 'AddBranch'; node: NodeReference; key?: string; flow: BlockOutline[] } & Guard<string>,
+  { type: 'AddBranch'; node: number; key?: string; flow: Block[] } & Guard<Expression>
 > = {
   prepare(change, { builder, node }) {
     const id = node(change.node);
@@ -41,22 +41,22 @@ export const addBranch: ChangeOperation<
     const block = tree.find(node)?.block;
     return flow.length === 0 && block?.type === 'choice' && labelsOf(block).includes(label ?? '');
   },
-  isPossible(tree, { node, label, condition, default: isDefault }) {
+  isPossible(tree, { node, label, key, condition, default: isDefault }) {
     const type = tree.node(node).block?.type;
     if (type === 'choice' && label === undefined)
       return refuse(tree, node, 'needs a label for its new branch');
-    if (type === 'parallel' && (label ?? condition ?? isDefault) !== undefined) {
-      return refuse(tree, node, 'takes no label, condition or default');
+    if (type === 'parallel' && (label ?? key ?? condition ?? isDefault) !== undefined) {
+      return refuse(tree, node, 'takes no label, key, condition or default');
     }
     return kindProblems(tree, node, 'parallel', 'choice');
   },
-  performOperation: (tree, { node, flow, label = '', condition, default: isDefault }) =>
+  performOperation: (tree, { node, flow, label = '', key, condition, default: isDefault }) =>
     tree.replace<Parallel | Choice>(node, (block) =>
       block.type === 'parallel'
         ? { ...block, branches: [...block.branches, flow] }
         : {
             ...block,
-            branches: [...block.branches, { label, condition, default: isDefault || undefined, flow }],
+            branches: [...block.branches, { label, key, condition, default: isDefault || undefined, flow }],
           },
     ),
 };

@@ -1,9 +1,17 @@
 import { distinct, ensure } from '../../collections.js';
 import { LimitExceededException, present } from '../../errors.js';
 import { MAX_NESTING } from '../../limits.js';
-import { flowsOf, kindOf, mapFlows, sequencesIn, topSequences } from '../blocks/kinds.js';
-import { END, lastNodeOf, START, type Block, type Process } from '../model/model.js';
-import { textsOf, type Place, type Sequence, type Spot, type Tree } from '../model/nodes.js';
+import { kindOf, mapFlows, mapProcess, sequencesIn, topSequences } from '../blocks/kinds.js';
+import { END, lastNodeOf, START, type Block, type Handler, type Head, type Process } from '../model/model.js';
+import {
+  headOf,
+  textsOf,
+  type Part,
+  type Place,
+  type Sequence,
+  type Spot,
+  type Tree,
+} from '../model/nodes.js';
 import { structureOf, type Structure } from '../model/structure.js';
 
 /** Which flow of which block something lies in. */
@@ -24,12 +32,18 @@ export class Editor implements Tree {
   private readonly base: Structure;
   /** By the IDs of their first and last nodes. Undefined for one that is gone. */
   private readonly blocks = new Map<number, Block | undefined>();
+  private readonly heads = new Map<number, Head | undefined>();
   private readonly homes = new Map<number, Home>();
   private readonly texts = new Map<string, Set<number>>();
   private readonly sequences = new Map<Block | undefined, Sequence[]>();
   private spent = 0;
+  private hasNewExit = false;
 
-  constructor(process: Process) {
+  constructor(
+    process: Process,
+    /** True if the edits were made for another version, and are to be fitted to this one. */
+    readonly isCarryingOver = false,
+  ) {
     this.base = structureOf((this.process = process));
   }
 
@@ -39,7 +53,11 @@ export class Editor implements Tree {
     if (id === START || id === END)
       return { ...this.base.node(id), sequence: top, index: id === START ? -1 : top.blocks.length };
     const block = this.blockOf(id);
-    if (!block) return undefined;
+    if (!block) {
+      const isHead = this.heads.has(id) ? this.heads.get(id) : this.base.find(id)?.head;
+      const own = isHead && this.sequenceAround(id);
+      return own?.head && headOf(own, own.head);
+    }
     const sequence = this.sequenceAround(block.id);
     const [first, last = first] = kindOf(block).borders(block);
     return {
@@ -72,6 +90,10 @@ export class Editor implements Tree {
     return this.spent <= AFFORDABLE_NODES ? structureOf(this.process) : undefined;
   }
 
+  mayHaveExits(): boolean {
+    return this.base.hasJumps || this.hasNewExit;
+  }
+
   update(fields: Partial<Pick<Process, 'data' | 'sync'>>): void {
     this.process = { ...this.process, ...fields };
   }
@@ -89,9 +111,34 @@ export class Editor implements Tree {
 
   /** Like `splice`; the sync edges of what is gone go too. */
   cut(place: Place, count: number, blocks: Block[] = []): void {
-    const gone = this.splice(place, count, blocks);
-    if (gone.size > 0)
-      this.update({ sync: this.process.sync.filter(({ from, to }) => !gone.has(from) && !gone.has(to)) });
+    this.dropSyncEdgesOf(this.splice(place, count, blocks));
+  }
+
+  /** Puts `count` blocks into the empty first flow of a new one, which takes their place. */
+  wrap({ sequence, index }: Place, count: number, empty: Block): void {
+    const run = sequence.blocks.slice(index, index + count);
+    const block = mapFlows(empty, (flow, at) => (at === 0 ? run : flow));
+    this.register(
+      empty,
+      { owner: sequence.owner?.block.id, branch: sequence.branch },
+      sequence.depth,
+      new Set(),
+    );
+    this.note(block);
+    const inside = { owner: block.id, branch: 0 };
+    for (const { id } of run) this.homes.set(id, inside);
+    this.replaceFlow(sequence, sequence.blocks.toSpliced(index, count, block));
+    this.sequences.clear();
+  }
+
+  /** Gives the process itself other handlers. */
+  setHandlers(on: Handler[] | undefined): void {
+    const [kept, gone, before] = [new Set<Block | number>(), new Set<number>(), this.sequencesOf()];
+    this.process = { ...this.process, on };
+    this.registerParts(topSequences(this.process), undefined, 0, kept);
+    this.unregisterParts(before, kept, gone);
+    this.sequences.clear();
+    this.dropSyncEdgesOf(gone);
   }
 
   /** The caller has made sure that the node belongs to a block of that type. */
@@ -102,7 +149,7 @@ export class Editor implements Tree {
   }
 
   private hasItsFlows(): boolean {
-    return this.process.flow === this.base.process.flow;
+    return this.process.flow === this.base.process.flow && this.process.on === this.base.process.on;
   }
 
   private blockOf(id: number): Block | undefined {
@@ -129,12 +176,46 @@ export class Editor implements Tree {
       throw new LimitExceededException(`The process would have over ${MAX_NESTING} levels of nesting.`);
     this.note(block);
     kept.add(block.id).add(lastNodeOf(block));
-    for (const text of textsOf({ id: block.id, block }))
-      ensure(this.texts, text, () => new Set()).add(block.id);
-    flowsOf(block).forEach((flow, branch) => {
-      const inside = { owner: block.id, branch };
-      for (const inner of flow) this.register(inner, inside, depth + 1, kept);
+    this.index(block);
+    this.hasNewExit ||= block.type === 'exit';
+    this.registerParts(kindOf(block).parts(block), block.id, depth + 1, kept);
+  }
+
+  private registerParts(
+    parts: Part[],
+    owner: number | undefined,
+    depth: number,
+    kept: Set<Block | number>,
+  ): void {
+    parts.forEach(({ head, blocks }, branch) => {
+      const home = { owner, branch };
+      if (head) {
+        this.heads.set(head.id, head);
+        this.homes.set(head.id, home);
+        this.index(head);
+        kept.add(head.id);
+      }
+      for (const inner of blocks) this.register(inner, home, depth, kept);
     });
+  }
+
+  private index(item: Block | Head): void {
+    for (const text of textsOf(item)) ensure(this.texts, text, () => new Set()).add(item.id);
+  }
+
+  private unregisterParts(parts: Part[], kept: Set<Block | number>, gone: Set<number>): void {
+    for (const { head, blocks } of parts) {
+      if (head && !kept.has(head.id)) {
+        this.heads.set(head.id, undefined);
+        gone.add(head.id);
+      }
+      for (const inner of blocks) this.unregister(inner, kept, gone);
+    }
+  }
+
+  private dropSyncEdgesOf(gone: Set<number>): void {
+    if (gone.size > 0)
+      this.update({ sync: this.process.sync.filter(({ from, to }) => !gone.has(from) && !gone.has(to)) });
   }
 
   private unregister(block: Block, kept: Set<Block | number>, gone: Set<number>): void {
@@ -144,12 +225,13 @@ export class Editor implements Tree {
       this.blocks.set(id, undefined);
       gone.add(id);
     }
-    for (const flow of flowsOf(block)) for (const inner of flow) this.unregister(inner, kept, gone);
+    this.unregisterParts(kindOf(block).parts(block), kept, gone);
   }
 
   private replaceFlow({ owner, branch }: Sequence, flow: Block[]): void {
-    if (!owner) return void (this.process = { ...this.process, flow });
-    const block = mapFlows(owner.block, (other, at) => (at === branch ? flow : other));
+    const change = (other: Block[], at: number) => (at === branch ? flow : other);
+    if (!owner) return void (this.process = mapProcess(this.process, change));
+    const block = mapFlows(owner.block, change);
     this.note(block);
     this.replaceFlow(owner.place.sequence, owner.place.sequence.blocks.with(owner.place.index, block));
   }

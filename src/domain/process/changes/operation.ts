@@ -9,7 +9,11 @@ import type { Editor } from './editor.js';
 export interface Preparation {
   /** @internal */
   builder: Builder;
-  /** @internal Notes a bad reference with the builder's problems. */
+  /** @internal */
+  tree: Tree;
+  /** @internal Notes a bad reference, and gives an ID that no node has. */
+  refuse: (entry: ReportEntry) => number;
+  /** @internal */
   node: (reference: NodeReference, end?: BlockEnd) => number;
 }
 

@@ -1,9 +1,11 @@
 import { insertBlock, removeEmptyBlock, surround } from './blocks.js';
 import { addBranch, changeCondition, removeBranch } from './branches.js';
 import { addDataEdge, addDataElement, removeDataEdge, removeDataElement } from './data.js';
+import { addHandler, changeHandler, removeHandler } from './handlers.js';
 import { insertBetweenNodeSets } from './insert-between-node-sets.js';
 import type { ChangeOperation } from './operation.js';
-import { deleteStep, insertSerial, moveStep, replaceStep } from './steps.js';
+import { addStage, removeStage } from './stages.js';
+import { changeStep, deleteStep, insertSerial, moveStep, replaceStep } from './steps.js';
 import { addSyncEdge, removeSyncEdge } from './sync-edges.js';
 
 const OPERATIONS = {
@@ -12,12 +14,18 @@ const OPERATIONS = {
   DeleteStep: deleteStep,
   MoveStep: moveStep,
   ReplaceStep: replaceStep,
+  ChangeStep: changeStep,
   InsertBlock: insertBlock,
   Surround: surround,
   RemoveEmptyBlock: removeEmptyBlock,
   AddBranch: addBranch,
   RemoveBranch: removeBranch,
   ChangeCondition: changeCondition,
+  AddHandler: addHandler,
+  RemoveHandler: removeHandler,
+  ChangeHandler: changeHandler,
+  AddStage: addStage,
+  RemoveStage: removeStage,
   AddSyncEdge: addSyncEdge,
   RemoveSyncEdge: removeSyncEdge,
   AddDataElement: addDataElement,

@@ -7,7 +7,7 @@ import {
 } from '../../errors.js';
 import { same } from '../../json.js';
 import type { ReportEntry } from '../../report.js';
-import { allBlocks, stepsOf } from '../blocks/kinds.js';
+import { stepsOf } from '../blocks/kinds.js';
 import { applyChanges } from '../changes/apply.js';
 import type { Change } from '../changes/operations.js';
 import { dataFlowProblems, unprovenData } from '../checks/data-flow.js';
@@ -17,9 +17,11 @@ import { outdatedBindings } from '../model/binding.js';
 import { Builder, type Environment } from '../model/builder.js';
 import { difference } from '../model/graph.js';
 import type { Process } from '../model/model.js';
+import { taskAt } from '../model/nodes.js';
 import type { Outline } from '../model/outline.js';
 import { patchBetween } from '../model/patch.js';
-import { idsOf, renumbered, withIdsFrom, withoutImpliedKeys } from './matching.js';
+import { structureOf } from '../model/structure.js';
+import { renumbered, withIdsFrom, withoutImpliedKeys } from './matching.js';
 import { succeeding, type FileFacts } from './succession.js';
 import {
   newestOf,
@@ -77,7 +79,7 @@ function drafted(state: TemplateState, source: Source, environment: Environment)
       `The outline has the key "${built.key}", which is not this template's. Deploy it instead.`,
     );
   let process = previous ? withIdsFrom(previous, built) : built;
-  if (source.file) process = { ...process, flow: withoutImpliedKeys(process.flow) };
+  if (source.file) process = withoutImpliedKeys(process);
   if (source.file && previous) process = sound(succeeding(previous, process, source.file), source, builder);
   return { ...draftOf(state), process: { ...process, key }, nextId: builder.nextId, file: source.stored };
 }
@@ -103,11 +105,15 @@ function requireNoDraft(state: TemplateState, { replaceDraft }: Source): void {
 
 /** Nodes that could not be matched have got new IDs, which make no difference. */
 function isSameProcess(process: Process, other: Process): boolean {
-  const [blocks, others] = [allBlocks(process.flow), allBlocks(other.flow)];
-  if (blocks.length !== others.length) return false;
-  const alike = renumbered(process, idsOf(blocks.map((block, index) => [block, others[index] ?? block])));
-  const mappings = ({ flow }: Process) =>
-    JSON.stringify(stepsOf(flow).map(({ inputs, compute, outputs }) => [inputs, compute, outputs]));
+  const [nodes, others] = [structureOf(process).nodes, structureOf(other).nodes];
+  if (nodes.length !== others.length) return false;
+  const alike = renumbered(process, new Map(nodes.map(({ id }, index) => [id, others[index]?.id ?? id])));
+  const mappings = (of: Process) =>
+    JSON.stringify(
+      structureOf(of)
+        .nodes.flatMap((node) => taskAt(node) ?? [])
+        .map(({ inputs, compute, outputs }) => [inputs, compute, outputs]),
+    );
   return same(alike, other) && mappings(alike) === mappings(other);
 }
 
@@ -172,7 +178,7 @@ export function changeTemplate(
 }
 
 export function releaseProblems(process: Process, { repository }: Environment): ReportEntry[] {
-  return [...dataFlowProblems(process), ...outdatedBindings(repository, stepsOf(process.flow))];
+  return [...dataFlowProblems(process), ...outdatedBindings(repository, stepsOf(process))];
 }
 
 export function releaseTemplate(state: TemplateState, environment: Environment): TemplateEvent[] {

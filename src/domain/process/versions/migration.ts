@@ -1,36 +1,35 @@
 import { ChangeRefusedException, refuseOn } from '../../errors.js';
 import type { ReportEntry } from '../../report.js';
-import { allBlocks, mapFlows } from '../blocks/kinds.js';
+import { allItems, mapFlows } from '../blocks/kinds.js';
 import { endedProblems, pastOf, planReshaping, reapply } from '../changes/adapting.js';
 import type { Edit } from '../changes/operations.js';
 import type { Past } from '../checks/history.js';
 import { difference } from '../model/graph.js';
-import { FIRST_INSTANCE_ID, type Block, type Process } from '../model/model.js';
+import { FIRST_INSTANCE_ID, type Block, type Head, type Process } from '../model/model.js';
+import type { Node } from '../model/nodes.js';
 import { structureOf } from '../model/structure.js';
 import type { Case } from '../running/case.js';
 import type { InstanceEvent, OwnChange } from '../running/instance.js';
-import { idsOf, matchByKeyOrName, renumbered } from './matching.js';
+import { idsOf, match, renumbered } from './matching.js';
 
-/** The steps, choices and loops that an edit brings in. */
-function broughtBy(edit: Edit): Block[] {
-  const blocks = 'block' in edit ? [edit.block] : 'flow' in edit ? edit.flow : [];
-  return allBlocks(blocks).filter(({ type }) => type !== 'parallel');
+/** What an edit brings in, but for parallel blocks. */
+function broughtBy(edit: Edit): (Block | Head)[] {
+  const head = 'handler' in edit ? edit.handler : 'stage' in edit ? edit.stage : undefined;
+  const blocks = 'block' in edit ? [edit.block] : 'flow' in edit ? edit.flow : (head?.flow ?? []);
+  return [...(head ? [head] : []), ...allItems(blocks)].filter(({ type }) => type !== 'parallel');
 }
 
 /** The instance's own nodes that the new version has gained too, with the IDs that they have there. */
 function adoptions({ state, process, base }: Case, target: Process): Map<number, number> {
-  const own = allBlocks(process.flow).filter(
-    ({ id, type }) => id >= FIRST_INSTANCE_ID && type !== 'parallel',
-  );
-  if (own.length === 0) return new Map();
-  const isNew = ({ id }: Block) => !structureOf(base).find(id);
-  const matches = [...matchByKeyOrName(own, allBlocks(target.flow))].filter(([, other]) => isNew(other));
+  if (state.changes.length === 0) return new Map();
+  const isOwn = ({ id, type }: Node) => id >= FIRST_INSTANCE_ID && type !== 'andSplit';
+  const matches = [...match(process, target, isOwn)].filter(([, other]) => !structureOf(base).find(other.id));
   const matched = new Set(matches.map(([{ id }]) => id));
-  // A choice or loop can only be given up together with all that came with it.
+  // Anything but a bare step can only be given up together with all that came with it.
   const staying = state.changes
     .flatMap(({ edits }) => edits.map(broughtBy))
-    .filter((blocks) => !blocks.every(({ id }) => matched.has(id)))
-    .flatMap((blocks) => blocks.filter(({ type }) => type !== 'step').map(({ id }) => id));
+    .filter((items) => !items.every(({ id }) => matched.has(id)))
+    .flatMap((items) => items.filter((item) => item.type !== 'step' || item.on).map(({ id }) => id));
   return idsOf(matches.filter(([{ id }]) => !staying.includes(id)));
 }
 
@@ -46,6 +45,9 @@ function remainder(edit: Edit, adopted: Map<number, number>): Edit[] {
     return edit.type === 'ReplaceStep' ? [{ type: 'DeleteStep', node: edit.node }] : [];
   }
   if (edit.type === 'AddBranch') return [{ ...edit, flow: strip(edit.flow) }];
+  if (edit.type === 'AddStage') return [{ ...edit, stage: { ...edit.stage, flow: strip(edit.stage.flow) } }];
+  if (edit.type === 'AddHandler')
+    return [{ ...edit, handler: { ...edit.handler, flow: strip(edit.handler.flow) } }];
   return edit.type === 'InsertBlock' || edit.type === 'Surround'
     ? [{ ...edit, block: mapFlows(edit.block, strip) }]
     : [edit];

@@ -49,7 +49,9 @@ function successorOf(
   former: Block | undefined,
   { isPlain, hasLanes, labels }: FileFacts,
 ): Block {
-  if (block.type === 'parallel' || !former || former.type === 'parallel') return block;
+  const hasGroup = (each?: Block) =>
+    each?.type === 'step' || each?.type === 'choice' || each?.type === 'loop';
+  if (!hasGroup(block) || !hasGroup(former)) return block;
   const group = hasLanes ? block.group : former.group;
   if (block.type === 'choice' && former.type === 'choice') {
     const labelled = withFormerLabels(block, former, labels);
