@@ -30,6 +30,7 @@ export type { ResourceManager } from './managers/resources.js';
 export type { RevisionManager } from './managers/revisions.js';
 export type { TemplateManager } from './managers/templates.js';
 export type { WorkerManager, WorkerOptions } from './managers/workers.js';
+export { ProcessError } from './automation/process-error.js';
 export type { JobHandler, RunningJob } from './automation/worker.js';
 
 export {
@@ -82,7 +83,13 @@ export type { Graph, GraphEdge, GraphNode, Preview } from './domain/process/mode
 export type { Job } from './domain/process/running/leasing.js';
 export type { Instance } from './domain/process/running/instance.js';
 export type { DataElement, Values } from './domain/process/model/model.js';
-export type { BlockOutline, Outline, StepOutline } from './domain/process/model/outline.js';
+export type {
+  BlockOutline,
+  HandlerOutline,
+  Outline,
+  StageOutline,
+  StepOutline,
+} from './domain/process/model/outline.js';
 export type { NodeReference } from './domain/process/model/references.js';
 export type { NodeState } from './domain/process/running/run.js';
 export type { StepTerms } from './domain/process/model/step-terms.js';

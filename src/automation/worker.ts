@@ -1,9 +1,10 @@
 import { once, setMaxListeners } from 'node:events';
 import type { Observable, Subscription } from 'rxjs';
 import { CompleteStep, ExtendLease, FailStep, HandBackStep } from '../commands/catalogue.js';
-import type { AnyCommand } from '../commands/command.js';
 import type { Commands } from '../commands/command-bus.js';
+import type { AnyCommand } from '../commands/command.js';
 import { claimOf } from '../commands/process/claimed-job.js';
+import { ThrowError } from '../commands/process/steps.js';
 import type { Session } from '../domain/access/session.js';
 import type { Clock } from '../domain/clock.js';
 import {
@@ -13,10 +14,11 @@ import {
   messageOf,
 } from '../domain/errors.js';
 import type { Logger } from '../domain/logger.js';
-import type { Job, LeaseTerms } from '../domain/process/running/leasing.js';
 import type { Values } from '../domain/process/model/model.js';
+import type { Job, LeaseTerms } from '../domain/process/running/leasing.js';
 import { reasonFor } from '../messages/reason.js';
 import { ClaimSteps } from './claiming.js';
+import { ProcessError } from './process-error.js';
 
 export interface RunningJob extends Job {
   /** Aborts when the lease is lost or the worker stops. */
@@ -153,9 +155,13 @@ export class Worker {
             }),
       );
     const ending: Ending = this.stopping ? {} : await this.handle({ ...job, signal });
-    if (!('outputs' in ending)) return giveUp(ending.error);
+    const thrown = 'error' in ending && ending.error instanceof ProcessError ? ending.error : undefined;
+    if (!('outputs' in ending) && !thrown) return giveUp(ending.error);
     try {
-      return await send(new CompleteStep({ ...claim, outputs: ending.outputs }));
+      if (!thrown) return await send(new CompleteStep({ ...claim, ...ending }));
+      const { code, data } = thrown;
+      const message = thrown.message === code ? undefined : reasonFor(thrown.message, LONGEST_REASON);
+      return await send(new ThrowError({ ...claim, code, data, message }));
     } catch (error) {
       if (!(error instanceof InvalidInputException || error instanceof LimitExceededException)) throw error;
       return giveUp(error);

@@ -12,6 +12,11 @@ interface Reasoned {
   reason?: string;
 }
 
+interface Rewound {
+  /** Sends work back to this node first. */
+  rewind?: NodeReference;
+}
+
 interface Offered {
   /** The work item's token. With it, a stale offer is refused. */
   offer?: string;
@@ -82,6 +87,17 @@ export class InstanceManager extends Manager {
     return this.dispatch(session, new commands.FailStep({ ...named(options), instance, node, error }));
   }
 
+  async throwError(
+    session: Session,
+    instance: string,
+    node: NodeReference,
+    code: string,
+    data?: Values,
+    options?: Offered & { message?: string },
+  ) {
+    return this.dispatch(session, new commands.ThrowError({ ...named(options), instance, node, code, data }));
+  }
+
   /** With null, the step goes back to its users and groups. */
   assign(session: Session, instance: string, node: NodeReference, agent: string | null) {
     return this.dispatch(session, new commands.AssignStep({ instance, node, agent }));
@@ -107,20 +123,35 @@ export class InstanceManager extends Manager {
     return this.dispatch(session, new commands.ResumeStep({ instance, node }));
   }
 
-  async decide(session: Session, instance: string, node: NodeReference, label: string, options?: Offered) {
+  async decide(
+    session: Session,
+    instance: string,
+    node: NodeReference,
+    label: string | string[],
+    options?: Offered,
+  ) {
     return this.dispatch(session, new commands.Decide({ ...named(options), instance, node, label }));
   }
 
-  checkChange(session: Session, instance: string, changes: Change[]) {
-    return this.ask(session, new queries.CheckInstanceChange({ instance, changes }));
+  async checkChange(session: Session, instance: string, changes: Change[], options?: Rewound) {
+    return this.ask(session, new queries.CheckInstanceChange({ ...named(options), instance, changes }));
   }
 
-  async change(session: Session, instance: string, changes: Change[], options?: Reasoned) {
+  async change(session: Session, instance: string, changes: Change[], options?: Reasoned & Rewound) {
     return this.dispatch(session, new commands.ChangeInstance({ ...named(options), instance, changes }));
   }
 
-  previewChange(session: Session, instance: string, changes: Change[]) {
-    return this.ask(session, new queries.PreviewInstanceChange({ instance, changes }));
+  async previewChange(session: Session, instance: string, changes: Change[], options?: Rewound) {
+    return this.ask(session, new queries.PreviewInstanceChange({ ...named(options), instance, changes }));
+  }
+
+  /** Erases the node's start and all that followed from it in this pass, and offers it again. It undoes no side effect. */
+  async rewind(session: Session, instance: string, node: NodeReference, options?: Reasoned) {
+    return this.dispatch(session, new commands.Rewind({ ...named(options), instance, node }));
+  }
+
+  previewRewind(session: Session, instance: string, node: NodeReference) {
+    return this.ask(session, new queries.PreviewRewind({ instance, node }));
   }
 
   getPossibleSuccessors(session: Session, instance: string, preds: NodeReference[]) {

@@ -1,15 +1,16 @@
+import { ClaimSteps } from '../automation/claiming.js';
+import { Worker, type JobHandler, type Surroundings } from '../automation/worker.js';
 import { CompleteStep, ExtendLease, FailStep, HandBackStep } from '../commands/catalogue.js';
 import type { Claimed } from '../commands/process/claimed-job.js';
+import { ThrowError } from '../commands/process/steps.js';
 import type { Session } from '../domain/access/session.js';
 import { InvalidStateException } from '../domain/errors.js';
-import { DEFAULT_TERMS, type LeaseTerms } from '../domain/process/running/leasing.js';
 import type { Values } from '../domain/process/model/model.js';
-import { Manager, named, type Buses, type Options } from './manager.js';
+import { DEFAULT_TERMS, type LeaseTerms } from '../domain/process/running/leasing.js';
 import { attempts, backoffMs, leaseMs } from '../messages/lease-rules.js';
 import { callback, integer, name, optional } from '../messages/rules.js';
 import { Is, readShape } from '../messages/shape.js';
-import { ClaimSteps } from '../automation/claiming.js';
-import { Worker, type JobHandler, type Surroundings } from '../automation/worker.js';
+import { Manager, named, type Buses, type Options } from './manager.js';
 
 export class WorkerOptions implements LeaseTerms {
   /** How many steps run at once. By default, 8. */
@@ -84,6 +85,11 @@ export class WorkerManager extends Manager {
 
   handBack(session: Session, { instance, node, lease }: Claimed) {
     return this.dispatch(session, new HandBackStep({ instance, node, lease }));
+  }
+
+  /** Ends a job with an error for the process's handlers. */
+  throwError(session: Session, { instance, node, lease }: Claimed, code: string, data?: Values) {
+    return this.dispatch(session, new ThrowError({ instance, node, lease, code, data }));
   }
 
   /** @internal */

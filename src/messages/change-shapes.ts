@@ -1,7 +1,18 @@
 import { isRecord } from '../domain/json.js';
 import { MAX_CHANGES } from '../domain/limits.js';
 import type { Change } from '../domain/process/changes/operations.js';
-import { block, dataElement, expression, flow, nodeReference as node, step } from './outline-shapes.js';
+import {
+  block,
+  dataElement,
+  expression,
+  flow,
+  handler,
+  handlerTerms,
+  nodeReference as node,
+  stage,
+  step,
+  stepTerms,
+} from './outline-shapes.js';
 import { either, flag, list, name, nested, oneOf, optional } from './rules.js';
 import { shapeOf, type Rule } from './shape.js';
 
@@ -12,18 +23,49 @@ const between = { ...ends, label: optional(name) };
 const guard = { label: optional(name), condition: optional(expression), default: optional(flag) };
 const dataEdge = { node, access: oneOf(['read', 'write']), element: name };
 
+const address = {
+  node: optional(node),
+  label: optional(name),
+  error: optional(name),
+  failure: optional(flag),
+};
+
+/** An object of optional fields, in which null is kept for those that it may remove. */
+function settings(title: string, removable: Record<string, Rule>, others: Record<string, Rule> = {}): Rule {
+  const fields = Object.entries({ ...others, ...removable }).map(
+    ([field, rule]) => [field, optional(rule)] as const,
+  );
+  const shape = shapeOf(title, Object.fromEntries(fields));
+  const rule = nested(() => shape);
+  return {
+    ...rule,
+    read: (value: Record<string, unknown>, path, reader) => ({
+      ...Object.fromEntries(
+        Object.keys(removable).flatMap((field) => (value[field] === null ? [[field, null]] : [])),
+      ),
+      ...(rule.read?.(value as never, path, reader) as object),
+    }),
+  };
+}
+
 const CHANGES: { [Type in Change['type']]: FieldRules<Extract<Change, { type: Type }>> } = {
   InsertBetweenNodeSets: { preds: list(node), succs: list(node), step },
   InsertSerial: { ...between, step },
   DeleteStep: { node },
   MoveStep: { node, ...between },
   ReplaceStep: { node, step },
+  ChangeStep: { node, set: settings('StepSettings', stepTerms, { name, step: name }) },
   InsertBlock: { ...between, block },
   Surround: { first: node, last: optional(node), block },
   RemoveEmptyBlock: { node },
-  AddBranch: { node, flow, ...guard },
+  AddBranch: { node, flow, key: optional(name), ...guard },
   RemoveBranch: { node, label: optional(name) },
   ChangeCondition: { node, ...guard },
+  AddHandler: { node: optional(node), handler },
+  RemoveHandler: address,
+  ChangeHandler: { ...address, set: settings('HandlerSettings', handlerTerms) },
+  AddStage: { node, stage, before: optional(node), after: optional(node) },
+  RemoveStage: { node, stage: optional(node) },
   AddSyncEdge: ends,
   RemoveSyncEdge: ends,
   AddDataElement: { element: dataElement },

@@ -49,7 +49,7 @@ function againstPrevious({ entries, facts }: Imported, previous: Process, proces
   );
   const hadDetails =
     previous.data.length + previous.sync.length > 0 ||
-    stepsOf(previous.flow).some(({ activity, group }) => activity ?? (!facts.hasLanes && group));
+    stepsOf(previous).some(({ activity, group }) => activity ?? (!facts.hasLanes && group));
   const message =
     'The file is plain BPMN, so what it cannot say of data, activities, groups, conditions and sync edges is as in the previous version.';
   return [

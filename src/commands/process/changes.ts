@@ -1,14 +1,15 @@
 import { changeInstance, undoChange } from '../../domain/process/changes/adapting.js';
 import type { Change } from '../../domain/process/changes/operations.js';
+import type { Values } from '../../domain/process/model/model.js';
+import type { NodeReference } from '../../domain/process/model/references.js';
 import { instance } from '../../domain/process/running/instance.js';
 import { environmentOf, withMigration } from '../../domain/process/running/loading.js';
-import { migrateInstance } from '../../domain/process/versions/migration.js';
-import type { Values } from '../../domain/process/model/model.js';
 import { setData } from '../../domain/process/running/setting-data.js';
+import { migrateInstance } from '../../domain/process/versions/migration.js';
 import { changes } from '../../messages/change-shapes.js';
 import { Declare } from '../../messages/message.js';
-import { values } from '../../messages/outline-shapes.js';
-import { serial, uuid } from '../../messages/rules.js';
+import { nodeReference, values } from '../../messages/outline-shapes.js';
+import { optional, serial, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { Command, handle } from '../command.js';
 import { ReasonedCommand } from './instance-commands.js';
@@ -18,6 +19,8 @@ import type { Changed } from './templates.js';
 @Declare('ChangeInstance', 'changer', 'Applies a list of changes to one instance, whole or not at all.')
 export class ChangeInstance extends ReasonedCommand<ChangeInstance, Changed> {
   @Is(changes) changes!: Change[];
+  /** Sends work back to this node first, in the same event. */
+  @Is(optional(nodeReference)) rewind?: NodeReference;
 }
 
 handle(ChangeInstance, async (command, context) => {
@@ -27,6 +30,22 @@ handle(ChangeInstance, async (command, context) => {
   );
   const { steps = [], warnings } = events[0]?.type === 'InstanceChanged' ? events[0].data : {};
   return warnings ? { nodes: steps, warnings } : { nodes: steps };
+});
+
+@Declare(
+  'Rewind',
+  'changer',
+  'Sends work back to a step or decision, erasing all that followed from it in this pass.',
+)
+export class Rewind extends ReasonedCommand<Rewind> {
+  @Is(nodeReference) node!: NodeReference;
+}
+
+handle(Rewind, async ({ instance: id, node, reason }, context) => {
+  const environment = await environmentOf(context);
+  await onCase(context, id, (current) =>
+    changeInstance(current, { changes: [], rewind: node, reason }, environment),
+  );
 });
 
 @Declare('SetData', 'changer', "Writes values into an instance's data, apart from any step.")

@@ -1,3 +1,4 @@
+import type { Values } from '../../domain/process/model/model.js';
 import { STEP_ROLES } from '../../domain/process/running/actions.js';
 import {
   assignStep,
@@ -7,12 +8,11 @@ import {
   suspendStep,
 } from '../../domain/process/running/interrupting.js';
 import { failStep } from '../../domain/process/running/leasing.js';
-import type { Values } from '../../domain/process/model/model.js';
-import { completeStep, decide, startStep } from '../../domain/process/running/steps.js';
+import { completeStep, decide, startStep, throwError } from '../../domain/process/running/steps.js';
 import { Declare } from '../../messages/message.js';
 import { values } from '../../messages/outline-shapes.js';
 import { reason } from '../../messages/reason.js';
-import { flag, name, optional, uuid } from '../../messages/rules.js';
+import { either, flag, list, name, optional, text, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { handleOnNode, NodeCommand, OfferCommand } from './instance-commands.js';
 
@@ -36,9 +36,15 @@ handleOnNode(CompleteStep, (current, { node, outputs, lease, offer }, now) =>
   completeStep(current, node, outputs, { lease, now }, offer),
 );
 
+const labels = either('must be a label, or a list of them', [
+  [(value) => typeof value === 'string', name],
+  [Array.isArray, list(name, 1)],
+]);
+
 @Declare('Decide', 'worker', 'Picks the branch of a choice, or "exit" or "repeat" at the end of a loop.')
 export class Decide extends OfferCommand<Decide> {
-  @Is(name) label!: string;
+  /** An inclusive choice takes a list. */
+  @Is(labels) label!: string | string[];
 }
 
 handleOnNode(Decide, (current, { node, label, offer }) => decide(current, node, label, offer));
@@ -86,3 +92,19 @@ export class AssignStep extends NodeCommand<AssignStep> {
   @Is(optional(name)) agent?: string | null;
 }
 handleOnNode(AssignStep, (current, { node, agent }) => assignStep(current, node, agent ?? undefined));
+
+@Declare(
+  'ThrowError',
+  STEP_ROLES,
+  'Ends a step with an error, which goes to the nearest handler. Without one, the step fails for good.',
+)
+export class ThrowError extends OfferCommand<ThrowError> {
+  @Is(name) code!: string;
+  @Is(optional(values)) data?: Values;
+  @Is(optional(text)) message?: string;
+  /** Needed for a step that was claimed. */
+  @Is(optional(uuid)) lease?: string;
+}
+handleOnNode(ThrowError, (current, { node, lease, offer, code, data, message }, now) =>
+  throwError(current, node, { code, data, message }, { lease, now }, offer),
+);

@@ -1,16 +1,21 @@
-import { endedProblems, planInstanceChange, planUndo } from '../../domain/process/changes/adapting.js';
+import {
+  endedProblems,
+  planInstanceChange,
+  planUndo,
+  type InstanceChange,
+} from '../../domain/process/changes/adapting.js';
 import type { Change } from '../../domain/process/changes/operations.js';
+import { possibleSuccessors } from '../../domain/process/checks/successors.js';
 import { graphOf, type Preview } from '../../domain/process/model/graph.js';
+import type { NodeReference } from '../../domain/process/model/references.js';
 import { instance } from '../../domain/process/running/instance.js';
 import { environmentOf, withMigration } from '../../domain/process/running/loading.js';
 import { planMigration } from '../../domain/process/versions/migration.js';
-import type { NodeReference } from '../../domain/process/model/references.js';
-import { possibleSuccessors } from '../../domain/process/checks/successors.js';
 import { reportOf, type CheckReport } from '../../domain/report.js';
 import { changes } from '../../messages/change-shapes.js';
 import { Declare } from '../../messages/message.js';
 import { nodeReference } from '../../messages/outline-shapes.js';
-import { list, serial, uuid } from '../../messages/rules.js';
+import { list, optional, serial, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
 import { answer, Query, type QueryContext } from '../query.js';
 import { fromCase } from './from-case.js';
@@ -18,16 +23,18 @@ import { fromCase } from './from-case.js';
 abstract class ChangeQuery<Self, Result> extends Query<Self, Result> {
   @Is(uuid) instance!: string;
   @Is(changes) changes!: Change[];
+  /** Sends work back to this node first. */
+  @Is(optional(nodeReference)) rewind?: NodeReference;
 }
 
 async function plan<T>(
-  query: ChangeQuery<unknown, unknown>,
+  query: InstanceChange & { instance: string },
   context: QueryContext,
   read: (planned: ReturnType<typeof planInstanceChange>) => T,
 ): Promise<T> {
   const environment = await environmentOf(context);
   return fromCase(context, query.instance, (current) =>
-    read(planInstanceChange(current, query.changes, environment)),
+    read(planInstanceChange(current, query, environment)),
   );
 }
 
@@ -54,10 +61,25 @@ function previewOf({ entries, outcome }: ReturnType<typeof planInstanceChange | 
     report,
     graph: graphOf(outcome.process, outcome.run),
     nodes: 'steps' in outcome ? outcome.steps : [],
+    ...('repeated' in outcome && outcome.repeated && { steps: outcome.repeated }),
   };
 }
 
 answer(PreviewInstanceChange, (query, context) => plan(query, context, previewOf));
+
+@Declare(
+  'PreviewRewind',
+  'reader',
+  'Checks sending work back, and lists the completed steps that would run again.',
+)
+export class PreviewRewind extends Query<PreviewRewind, Preview> {
+  @Is(uuid) instance!: string;
+  @Is(nodeReference) node!: NodeReference;
+}
+
+answer(PreviewRewind, ({ instance: id, node }, context) =>
+  plan({ instance: id, changes: [], rewind: node }, context, previewOf),
+);
 
 @Declare(
   'PreviewUndo',

@@ -40,6 +40,8 @@ export interface WorkItem {
   inputs?: Values;
   /** What a decision can choose from. */
   labels?: string[];
+  /** True if several of them may be chosen. */
+  many?: boolean;
   /** Who is working on it. */
   agent?: string;
   error?: string;
