@@ -27,6 +27,7 @@ const metadata = { at: '2026-01-01T00:00:00.000Z', agent: 'ada' };
 
 class Stream {
   version = 0;
+  transitions = [];
 
   constructor(aggregate) {
     this.aggregate = aggregate;
@@ -37,6 +38,7 @@ class Stream {
   record(events) {
     for (const event of JSON.parse(JSON.stringify(events))) {
       this.aggregate.evolve(this.state, { ...event, streamVersion: ++this.version, metadata });
+      this.transitions.push(...(event.data.transitions ?? []));
     }
     return events[0]?.data;
   }
@@ -99,6 +101,18 @@ class InstanceBench extends Stream {
     return { state: this.state, base, process: processOf(this.state, base), occasion, session };
   }
 
+  /** One that can be moved on by itself. */
+  copy() {
+    const { run, completions } = this.state;
+    const nodes = new Map([...run.nodes].map(([id, record]) => [id, { ...record }]));
+    const state = {
+      ...this.state,
+      run: { ...run, nodes, data: new Map(run.data) },
+      completions: new Map(completions),
+    };
+    return Object.assign(Object.create(InstanceBench.prototype), this, { state, transitions: [] });
+  }
+
   get view() {
     return describeInstance(this.state, this.case.process);
   }
@@ -132,7 +146,7 @@ class InstanceBench extends Stream {
   }
 
   plan(...changes) {
-    return planInstanceChange(this.case, changes, environment);
+    return planInstanceChange(this.case, { changes }, environment);
   }
 
   /** The data that playing its history again leads to. */
@@ -148,4 +162,9 @@ class InstanceBench extends Stream {
   change(...changes) {
     return this.record(changeInstance(this.case, { changes }, environment));
   }
+}
+
+/** An instance of a process that need not have been released. */
+export function freshInstance(process, data) {
+  return new InstanceBench({ state: { id: 't', released: [process] } }, data);
 }
