@@ -15,7 +15,7 @@ import { advance, nextOpenNode, samplesFor } from './autopilot.js';
 import { draw } from './draw.js';
 import { exampleFile, releaseCatalogue } from './example.js';
 import { readJsonFile } from './files.js';
-import { print } from './terminal.js';
+import { print, visible } from './terminal.js';
 
 /** Sample values may keep a loop's condition true for ever. */
 const MOST_VISITS = 3;
@@ -63,8 +63,9 @@ async function finish(app: Graftwork, session: Session, id: string): Promise<voi
     done.push(await advance(app, session, instance));
     instance = await app.instances.get(session, id);
   }
+  const cause = instance.error === undefined ? '' : ` by the error ${visible(instance.error)}`;
   print(
-    `\n6. Worked through, with sample values: ${done.join(', ') || 'nothing'}. The instance is ${instance.state}.`,
+    `\n6. Worked through, with sample values: ${done.join(', ') || 'nothing'}. The instance is ${instance.state}${cause}.`,
   );
 }
 

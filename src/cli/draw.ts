@@ -1,11 +1,15 @@
 import type { Graph, GraphNode } from '../domain/process/model/graph.js';
-import { treeOf, type Strand } from '../formats/graph-tree.js';
+import { caughtBy, destinationOf, treeOf, type HeadedStrand, type Strand } from '../formats/graph-tree.js';
 import { visible } from './terminal.js';
 
 const TITLES: Partial<Record<GraphNode['type'], string>> = {
   andSplit: 'parallel',
   xorSplit: 'choice',
+  orSplit: 'inclusive choice',
   loopEnd: 'loop',
+  sectionStart: 'section',
+  stagesStart: 'stages',
+  stage: 'stage',
 };
 
 /** Who does a step: as evaluated while it is open, else as written. */
@@ -16,9 +20,16 @@ function doerOf(node: GraphNode): string | undefined {
   return worker === undefined ? people && `for ${people}` : `worker ${worker}`;
 }
 
-function line(node: GraphNode): string {
-  const { type, name, id, state = 'NOT_ACTIVATED', error } = node;
-  const title = `${[TITLES[type], name].filter(Boolean).join(' ')} [${id}]`;
+function titleOf(node: GraphNode, target?: GraphNode): string {
+  const { type, name, label } = node;
+  if (type === 'exit') return [name, destinationOf(node, target)].filter(Boolean).join(': ');
+  if (type === 'handler') return [`on ${caughtBy(node)}`, label].filter(Boolean).join(': ');
+  return [TITLES[type], name].filter(Boolean).join(' ');
+}
+
+function line(node: GraphNode, target?: GraphNode): string {
+  const { id, state = 'NOT_ACTIVATED', error } = node;
+  const title = `${titleOf(node, target)} [${id}]`;
   return visible([title, state !== 'NOT_ACTIVATED' && state, doerOf(node), error].filter(Boolean).join('  '));
 }
 
@@ -26,29 +37,37 @@ function indented(lines: string[]): string[] {
   return lines.map((text) => `  ${text}`);
 }
 
+function headedLines(strand: HeadedStrand): string[] {
+  return [line(strand.head), ...indented(linesOf(strand))];
+}
+
 function linesOf({ blocks }: Strand): string[] {
-  return blocks.flatMap(({ first, last, strands }) => {
+  return blocks.flatMap(({ first, last, strands, stages, handlers, target }) => {
     const isLoop = last.type === 'loopEnd';
     const parts = strands.flatMap((strand, index) => {
+      if (first.type === 'sectionStart') return linesOf(strand);
       if (isLoop && index === 1 && strand.blocks.length === 0) return [];
       const title = isLoop ? ['body', 'redo'][index] : strand.edges[0]?.label;
       return [`${visible(title ?? `branch ${index + 1}`)}:`, ...indented(linesOf(strand))];
     });
-    return [line(isLoop ? last : first), ...indented(parts)];
+    const headed = [...stages, ...handlers].flatMap(headedLines);
+    return [line(isLoop ? last : first, target), ...indented([...parts, ...headed])];
   });
 }
 
 /** A graph as an indented list of its blocks, followed by its sync edges. */
 export function draw(graph: Graph): string {
   const { nodes, edges } = graph;
+  const tree = treeOf(graph);
   const titles = new Map(nodes.map(({ id, name, type }) => [id, `${visible(name) || type} [${id}]`]));
   const sync = edges
     .filter(({ type }) => type === 'sync')
     .map(({ from, to }) => `sync: ${titles.get(from) ?? ''} -> ${titles.get(to) ?? ''}`);
   return indented([
-    ...nodes.slice(0, 1).map(line),
-    ...linesOf(treeOf(graph)),
-    ...nodes.slice(-1).map(line),
+    ...nodes.slice(0, 1).map((node) => line(node)),
+    ...linesOf(tree),
+    ...tree.handlers.flatMap(headedLines),
+    ...nodes.slice(-1).map((node) => line(node)),
     ...sync,
   ]).join('\n');
 }

@@ -1,0 +1,41 @@
+import { expect } from 'chai';
+import { advance, nextOpenNode } from '../../src/cli/autopilot.js';
+import { draw } from '../../src/cli/draw.js';
+import { claim } from '../support/all-blocks.js';
+import { openApp } from '../support/app.js';
+import { choice, outline, startedInstance, steps } from '../support/outlines.js';
+
+describe('the CLI with sections, handlers, exits and stages', () => {
+  it('draws them with their states', async () => {
+    const { app, s } = await openApp();
+    const id = await startedInstance(app, s, claim);
+    await app.instances.completeStep(s, id, 'Write');
+    await app.instances.throwError(s, id, 'Score', 'FRAUD');
+    const drawn = draw((await app.instances.get(s, id)).graph);
+    expect(drawn.replace(/ \[\d+]/g, '').split('\n')).to.include.members([
+      '  stages Intake  RUNNING',
+      '    stage Draft  COMPLETED',
+      '      section Assess  CANCELLED',
+      '            Score  CANCELLED  FRAUD',
+      '              on failure  SKIPPED',
+      '                go to Draft  SKIPPED',
+      '        on error FRAUD  COMPLETED',
+      '          Investigate  ACTIVATED',
+      '  inclusive choice Notify',
+      '          leave Again?',
+      '          throw BROKE',
+      '  on error WITHDRAWN: Withdrawn',
+      '    finish',
+    ]);
+  });
+
+  it('works through a demo without going back, and takes no section for work', async () => {
+    const { app, s } = await openApp();
+    const verdict = choice('Good?', { no: [{ goto: 'Draft' }], never: [{ throw: 'BAD' }], yes: [] });
+    const flow = [{ section: 'Edit', flow: [...steps('Write'), verdict] }];
+    const id = await startedInstance(app, s, outline([{ stages: [{ stage: 'Draft', flow }] }]));
+    const next = async () => advance(app, s, await app.instances.get(s, id));
+    expect([await next(), await next()]).to.deep.equal(['Write', 'Good? (yes)']);
+    expect(nextOpenNode(await app.instances.get(s, id))).to.equal(undefined);
+  });
+});
