@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { claim } from '../support/all-blocks.js';
 import { diagram } from '../support/bpmn.js';
 import { outline, statesOf, steps } from '../support/outlines.js';
 import { png } from '../support/repository.js';
@@ -78,6 +79,49 @@ describe('The console', () => {
     await user.seesNode('Surgery, Ready');
     const instance = await instanceWith('Case 1003');
     expect([instance.data.result, statesOf(instance).Surgery]).to.deep.equal(['negative', 'ACTIVATED']);
+  });
+
+  it('shows sections, handlers and cancelled work, and takes an inclusive decision', async () => {
+    const { user, api, instanceWith } = await open();
+    const { id: template } = await api.dispatch('CreateTemplate', { outline: claim });
+    await api.dispatch('ReleaseTemplate', { template });
+    const { id: instance } = await api.dispatch('StartInstance', { template, businessKey: 'Hail' });
+    await api.dispatch('CompleteStep', { instance, node: 'Write' });
+    await user.follow('Worklist', 'Hail');
+    await user.seesNode('Assess, Running');
+    await user.click('Insert a step');
+    for (const name of [/^Assess,/, /^Notify,/]) await user.page.getByRole('button', { name }).press('Enter');
+    await user.page.getByLabel('Name').fill('File');
+    await user.seesNode('File, Waiting, new', 'Preview');
+    await user.sees('This change is safe');
+    await user.click('Cancel');
+
+    await api.dispatch('ThrowError', { instance, node: 'Score', code: 'FRAUD' });
+    for (const node of [
+      'Score, Cancelled',
+      'Assess, Cancelled',
+      'On error FRAUD, Done',
+      'Go to Draft, Skipped',
+    ])
+      await user.seesNode(node);
+    await user.sees(/Score: threw FRAUD; the handler FRAUD fired; cancelled .*Fraud\?/);
+    await api.dispatch('Rewind', { instance, node: 'Write', reason: 'Wrong form' });
+    await user.sees('Sent back to Write (Wrong form)');
+
+    for (const node of ['Write', 'Score']) await api.dispatch('CompleteStep', { instance, node });
+    await user.click('no', 'Choose', 'Decide');
+    await user.sees('Choose at least one branch.');
+    for (const label of ['mail, signed', 'fax']) await user.page.getByLabel(label, { exact: true }).check();
+    await user.confirm('Decide');
+    expect(statesOf(await instanceWith('Hail'))).to.include({
+      Mail: 'ACTIVATED',
+      Call: 'SKIPPED',
+      Fax: 'ACTIVATED',
+    });
+
+    for (const node of ['Mail', 'Fax', 'Pay']) await api.dispatch('CompleteStep', { instance, node });
+    await user.click('never');
+    await user.sees('by the uncaught error BROKE');
   });
 
   it('resolves a conflict side by side, and releases the branch', async () => {

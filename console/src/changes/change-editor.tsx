@@ -7,7 +7,7 @@ import { titlesIn } from '../diagram/titles.js';
 import { Field } from '../parts/forms.js';
 import { Card } from '../parts/layout.js';
 import { Failure, Report } from '../parts/status.js';
-import { begin, changeOf, marksOf, setOf, withPick, type Draft } from './draft-change.js';
+import { begin, changeOf, marksOf, placesIn, setOf, withPick, type Draft } from './draft-change.js';
 import { StepForm } from './step-form.js';
 import type { Subject } from './subject.js';
 
@@ -61,9 +61,8 @@ function NodeSets({ draft, graph, update }: PanelProps) {
 
 function MoveTarget({ draft, graph, update }: PanelProps) {
   const title = titlesIn(graph);
-  const edges = graph.edges.filter(
-    ({ type, from, to }) => type !== 'sync' && from !== draft.node && to !== draft.node,
-  );
+  const own = [draft.node, graph.nodes.find(({ id }) => id === draft.node)?.partner];
+  const edges = placesIn(graph).filter(({ from, to }) => !own.includes(from) && !own.includes(to));
   const chosen = edges.findIndex(
     ({ from, to, label }) => from === draft.edge?.from && to === draft.edge.to && label === draft.edge.label,
   );

@@ -21,19 +21,34 @@ export function setOf({ picking, preds }: Draft): 'preds' | 'succs' {
   return picking ?? (preds.length > 0 ? 'succs' : 'preds');
 }
 
-export function withPick(draft: Draft, id: number, { nodes, edges }: Graph): Draft {
+/** The edges that a step can be put on. Nothing fits before the first stage, or between a step and its merge. */
+export function placesIn({ nodes, edges }: Graph): GraphEdge[] {
+  const closed = new Set(
+    nodes.flatMap(({ id, type, partner }) =>
+      type === 'stagesStart' || (type === 'step' && partner) ? id : [],
+    ),
+  );
+  return edges.filter(({ type, from }) => (type === 'control' || type === 'loop') && !closed.has(from));
+}
+
+export function withPick(draft: Draft, id: number, graph: Graph): Draft {
   const { tool, preds, succs, node } = draft;
+  const { type, partner = id } = graph.nodes.find((each) => each.id === id) ?? {};
+  // A section's box stands for all of it, so what follows it follows its last node.
+  const last = type === 'sectionStart' ? partner : id;
   if (tool === 'undo') return draft;
   if (tool === 'insert') {
-    const others = (ids: number[]) => ids.filter((other) => other !== id);
-    if (preds.includes(id) || succs.includes(id))
+    const others = (ids: number[]) => ids.filter((other) => other !== id && other !== last);
+    if (preds.includes(last) || succs.includes(id))
       return { ...draft, preds: others(preds), succs: others(succs) };
-    return { ...draft, [setOf(draft)]: [...draft[setOf(draft)], id] };
+    return { ...draft, [setOf(draft)]: [...draft[setOf(draft)], setOf(draft) === 'preds' ? last : id] };
   }
   if (id === node) return begin(tool);
-  if (tool === 'move' && node !== undefined)
-    return { ...draft, edge: edges.find(({ from, type }) => from === id && type !== 'sync') };
-  return nodes.some((each) => each.id === id && each.type === 'step') ? { ...draft, node: id } : draft;
+  if (tool === 'move' && node !== undefined) {
+    const after = type === 'step' ? partner : last;
+    return { ...draft, edge: placesIn(graph).find(({ from }) => from === after) };
+  }
+  return type === 'step' ? { ...draft, node: id } : draft;
 }
 
 export function changeOf({ tool, preds, succs, step, node, edge }: Draft): Change | undefined {

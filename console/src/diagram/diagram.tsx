@@ -5,7 +5,8 @@ import Viewer from 'bpmn-js/lib/Viewer';
 import MoveCanvas from 'diagram-js/lib/navigation/movecanvas';
 import 'bpmn-js/dist/assets/diagram-js.css';
 import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
-import { elementId, writeBpmn } from '../../../src/formats/bpmn/writing/export.js';
+import { elementId } from '../../../src/formats/bpmn/writing/details.js';
+import { writeBpmn } from '../../../src/formats/bpmn/writing/export.js';
 import type { Graph, GraphNode } from '../../../src/index.js';
 import { Failure, lookOf } from '../parts/status.js';
 import { titleOf, withShortNames } from './titles.js';
@@ -35,7 +36,13 @@ function decorate(viewer: Viewer, node: GraphNode, mark: Mark | undefined, isPic
   const shape = viewer.get<ElementRegistry>('elementRegistry').getGraphics(id) as SVGElement | undefined;
   if (!shape) return;
   const { sign, label, tone } = lookOf(node.state ?? 'NOT_ACTIVATED');
-  Object.assign(shape.dataset, { node: node.id, tone, state: node.state ?? '', mark: mark?.kind ?? '' });
+  Object.assign(shape.dataset, {
+    node: node.id,
+    type: node.type,
+    tone,
+    state: node.state ?? '',
+    mark: mark?.kind ?? '',
+  });
   shape.setAttribute('role', isPickable ? 'button' : 'img');
   shape.setAttribute(
     'aria-label',
@@ -49,23 +56,39 @@ function decorate(viewer: Viewer, node: GraphNode, mark: Mark | undefined, isPic
   const overlays = viewer.get<Overlays>('overlays');
   const add = (html: HTMLElement, position: object) =>
     overlays.add(id, { html, position, scale: { min: 0.85, max: 1 }, show: { minZoom: 0.3 } });
-  if (
-    node.name &&
-    node.state &&
-    node.state !== 'NOT_ACTIVATED' &&
-    node.type !== 'start' &&
-    node.type !== 'end'
-  ) {
-    add(chip(node.type === 'step' ? `${sign} ${label}` : sign, tone), {
-      bottom: 11,
-      left: node.type === 'step' ? 6 : 34,
-    });
+  const isBox = node.type === 'step' || node.type === 'sectionStart';
+  const isEvent = node.type === 'exit' || node.type === 'handler';
+  // A sign would hide an event, so one that was skipped only fades.
+  const isTold = isEvent
+    ? node.state !== 'SKIPPED'
+    : node.name && node.type !== 'start' && node.type !== 'end';
+  // Boundary events sit on the lower edge of a box.
+  const edge = node.type === 'sectionStart' || node.partner ? { top: -12 } : { bottom: 11 };
+  if (isTold && node.state && node.state !== 'NOT_ACTIVATED') {
+    if (isBox) add(chip(`${sign} ${label}`, tone), { ...(mark ? { bottom: 11 } : edge), left: 6 });
+    else
+      add(
+        chip(sign, tone),
+        isEvent || node.type === 'stage' ? { top: -24, left: 32 } : { bottom: 11, left: 34 },
+      );
   }
   if (mark)
     add(chip(mark.word, `mark ${mark.kind}`), {
-      top: node.type === 'step' ? -12 : 52,
-      left: node.type === 'step' ? 6 : node.type === 'end' ? -34 : -8,
+      top: isBox ? -12 : 52,
+      left: isBox ? 6 : node.type === 'end' ? -34 : -8,
     });
+}
+
+/** What the drawing does not say by itself. */
+function legendOf({ nodes, edges }: Graph): string {
+  return [
+    edges.some(({ type }) => type === 'sync') &&
+      'A dashed arrow is a sync edge: its target waits for its source.',
+    nodes.some(({ type }) => type === 'handler') && 'A lightning bolt catches or throws an error.',
+    nodes.some(({ state }) => state === 'CANCELLED') && `${lookOf('CANCELLED').sign} was cut short.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
 }
 
 /** Shows all of it if that stays readable, and otherwise its beginning. The height follows the drawing. */
@@ -157,9 +180,7 @@ export function Diagram({ graph, label, marks, onPick }: DiagramProps) {
         >
           Fit
         </button>
-        {graph.edges.some(({ type }) => type === 'sync') && (
-          <span className="muted">A dashed arrow is a sync edge: its target waits for its source.</span>
-        )}
+        <span className="muted">{legendOf(graph)}</span>
       </figcaption>
     </figure>
   );

@@ -1,13 +1,22 @@
+import { caughtBy, destinationOf } from '../../../src/formats/graph-tree.js';
 import type { Graph, GraphNode } from '../../../src/index.js';
 
 const NAMELESS: Partial<Record<GraphNode['type'], string>> = {
   andSplit: 'Parallel split',
   andJoin: 'Parallel join',
   xorJoin: 'Merge',
+  orJoin: 'Inclusive join',
   loopStart: 'Loop start',
+  sectionEnd: 'Section end',
+  stagesStart: 'Stages',
+  stagesEnd: 'End of stages',
+  merge: 'Merge',
 };
 
-export function titleOf({ name, type, id }: GraphNode): string {
+export function titleOf(node: GraphNode): string {
+  const { name, type, id, label } = node;
+  if (type === 'handler') return label ?? `On ${caughtBy(node)}`;
+  if (type === 'exit') return name || destinationOf(node).replace(/^./, (initial) => initial.toUpperCase());
   return name || `${NAMELESS[type] ?? type} ${id}`;
 }
 

@@ -1,4 +1,5 @@
 import { useState } from 'react';
+import { END } from '../../../src/domain/process/model/model.js';
 import type { Result } from '../api/client.js';
 import { useAsk } from '../api/hooks.js';
 import { Card, Table } from '../parts/layout.js';
@@ -10,24 +11,47 @@ function words(name: string): string {
   return name.replace(/\B[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
 }
 
-function summaryOf({ type, data }: Result<'GetInstanceEvents'>[number]): string {
+type Entry = Result<'GetInstanceEvents'>[number];
+
+function actionOf({ type, data }: Entry): string {
   const reason = 'reason' in data && data.reason ? ` (${data.reason})` : '';
   if (type === 'InstanceMigrated') return `Migrated to version ${data.version}`;
   if (type === 'DataSet') return `Set ${Object.keys(data.outputs).join(', ')}${reason}`;
   if (type === 'StepAssigned')
     return `${(data.open[0] ?? data.transitions[0])?.name ?? ''}: assigned to ${data.assignee ?? 'nobody'}`;
+  const rewind = 'rewound' in data && data.rewound ? [`Sent back to ${data.rewound.name}`] : [];
+  if (type === 'InstanceRewound') return rewind.join('') + reason;
   if (type === 'InstanceChanged') {
     const edits = data.edits.map((edit) =>
       'block' in edit && edit.block.type === 'step' ? `Inserted ${edit.block.name}` : words(edit.type),
     );
-    return edits.join(', ') + reason;
+    return [...rewind, ...edits].join(', ') + reason;
   }
   const own =
     'node' in data && 'transitions' in data
       ? data.transitions.find(({ node }) => node === data.node)
       : undefined;
   if (!own) return words(type) + reason;
+  if (type === 'ErrorThrown') return `${own.name}: threw ${data.code}`;
   return `${own.name}: ${own.label ?? words(type).replace('Step ', '')}${own.error ? ` (${own.error})` : ''}`;
+}
+
+/** What was done, and what it has set off besides the ordinary flow. */
+function summaryOf(entry: Entry): string {
+  const transitions = 'transitions' in entry.data ? entry.data.transitions : [];
+  const caught = transitions.flatMap(({ caught, name }) => (caught ? `the handler ${name} fired` : []));
+  const cut = transitions.flatMap(({ state, name, node }) =>
+    state === 'CANCELLED' && name && node !== END ? name : [],
+  );
+  const abort = transitions.find(({ node, error }) => node === END && error !== undefined);
+  return [
+    actionOf(entry),
+    ...caught,
+    cut.length > 0 && `cancelled ${cut.join(', ')}`,
+    abort && `aborted by ${abort.error ?? ''}`,
+  ]
+    .filter(Boolean)
+    .join('; ');
 }
 
 /** An instance's events, newest first. */

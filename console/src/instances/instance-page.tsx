@@ -65,6 +65,7 @@ function InstanceView({ now }: { now: Instance }) {
   const about = (
     <>
       <Badge state={now.state} />
+      {now.error !== undefined && <span>{`by the uncaught error ${now.error}`}</span>}
       <Link href={`/templates/${now.template}/${now.version}`}>{`${now.name}, version ${now.version}`}</Link>
       {now.changes.length > 0 && (
         <span>

@@ -12,6 +12,7 @@ const STATES: Record<string, [sign: string, label: string, tone: string]> = {
   FAILED: ['✕', 'Failed', 'bad'],
   COMPLETED: ['✓', 'Done', 'good'],
   SKIPPED: ['–', 'Skipped', 'plain'],
+  CANCELLED: ['⊘', 'Cancelled', 'warn'],
   FINISHED: ['✓', 'Finished', 'good'],
   ABORTED: ['✕', 'Aborted', 'bad'],
   DRAFT: ['✎', 'Draft', 'warn'],

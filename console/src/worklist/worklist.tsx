@@ -8,6 +8,7 @@ import { ActionButton } from '../parts/forms.js';
 import { Table, useCursor } from '../parts/layout.js';
 import { Badge, Failure, Loaded } from '../parts/status.js';
 import { CompleteDialog } from './complete-dialog.js';
+import { InclusiveDecision } from './inclusive-decision.js';
 
 function mayWorkOn(item: WorkItem, { agent: me, roles, groups }: Session): boolean {
   if (item.worker !== undefined) return roles.includes('admin') || roles.includes('service');
@@ -30,7 +31,7 @@ function ItemActions({
   action: Action;
   onComplete: () => void;
 }) {
-  const { instance, node, state, labels, worker, offer } = item;
+  const { instance, node, state, labels, many, worker, offer } = item;
   const session = useSession().data;
   if (!session || !mayWorkOn(item, session)) return null;
   const button = (label: string, command: 'StartStep' | 'RetryStep' | 'ResetStep' | 'ResumeStep') => (
@@ -48,15 +49,17 @@ function ItemActions({
       {state === 'SUSPENDED' && button('Resume', 'ResumeStep')}
       {isOpenStep && (state === 'RUNNING' ? button('Put back', 'ResetStep') : button('Take', 'StartStep'))}
       {isOpenStep && <button onClick={onComplete}>Complete</button>}
-      {labels?.map((label) => (
-        <ActionButton
-          key={label}
-          action={action}
-          work={() => dispatch('Decide', { instance, node, label, offer })}
-        >
-          {label}
-        </ActionButton>
-      ))}
+      {many && <InclusiveDecision {...item} />}
+      {!many &&
+        labels?.map((label) => (
+          <ActionButton
+            key={label}
+            action={action}
+            work={() => dispatch('Decide', { instance, node, label, offer })}
+          >
+            {label}
+          </ActionButton>
+        ))}
     </div>
   );
 }
