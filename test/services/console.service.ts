@@ -90,7 +90,9 @@ describe('The console', () => {
     await user.follow('Worklist', 'Hail');
     await user.seesNode('Assess, Running');
     await user.click('Insert a step');
-    for (const name of [/^Assess,/, /^Notify,/]) await user.page.getByRole('button', { name }).press('Enter');
+    for (const name of [/^Assess,/, /^End of stages/])
+      await user.page.getByRole('button', { name }).press('Enter');
+    await user.sees('End of Assess');
     await user.page.getByLabel('Name').fill('File');
     await user.seesNode('File, Waiting, new', 'Preview');
     await user.sees('This change is safe');

@@ -22,6 +22,9 @@ export function titleOf(node: GraphNode): string {
 
 export function titlesIn({ nodes }: Graph): (id: number) => string {
   const titles = new Map(nodes.map((node) => [node.id, titleOf(node)]));
+  for (const { type, name, partner } of nodes)
+    if (partner && name && ['step', 'sectionStart', 'stagesStart'].includes(type))
+      titles.set(partner, `End of ${name}`);
   return (id) => titles.get(id) ?? `Node ${id}`;
 }
 
