@@ -58,6 +58,8 @@ async function useInstances(send) {
   await send('Decide', { instance, node: 'Which', label: 'one' });
   for (const verb of ['Assign', 'Start', 'Suspend', 'Resume', 'Fail', 'Retry'])
     await send(`${verb}Step`, { instance, node: 'Last' });
+  await send('ThrowError', { instance, node: 'Last', code: 'E' });
+  await send('Rewind', { instance, node: 'Last' });
   await send('ChangeInstance', { instance, changes: insertion('Own') });
   await send('UndoChange', { instance });
   await send('Deploy', { outline: outline([flow[0], ...steps('New'), ...flow.slice(1)], { open: true }) });
