@@ -1,13 +1,9 @@
 import { type Command } from 'commander';
-import type { InstanceSummary, NodeReference, Values } from '../index.js';
+import type { InstanceSummary, Values } from '../index.js';
 import type { ListInstances } from '../queries/process/lists.js';
 import { acts, wholeNumber } from './context.js';
 import { readJsonArgument } from './files.js';
-import { addChange, instanceVerbs, JSON_ARGUMENT, paged, type Paging } from './process-options.js';
-
-function nodeIn(text = ''): NodeReference {
-  return /^\d+$/.test(text) ? Number(text) : text;
-}
+import { addChange, instanceVerbs, JSON_ARGUMENT, nodeIn, paged, type Paging } from './process-options.js';
 
 const OFFER = ['--offer <token>', "the work item's; a stale one is refused"] as const;
 
@@ -68,15 +64,33 @@ export function addInstances(program: Command): void {
     .argument('<node>', 'its ID, key or name')
     .argument('[outputs]', JSON_ARGUMENT)
     .option(...OFFER);
-  on<Offered>('decide', 'pick a branch', ({ app, s, args: [node, label = ''], options: { offer } }, id) =>
-    app.instances.decide(s, id, nodeIn(node), label, { offer }),
+  on<Offered>('decide', 'pick a branch', ({ app, s, args: [node, ...labels], options: { offer } }, id) =>
+    app.instances.decide(s, id, nodeIn(node), labels, { offer }),
   )
     .argument('<node>')
-    .argument('<label>')
+    .argument('<label...>', 'several for an inclusive choice')
     .option(...OFFER);
   on('retry', 'offer a failed step again', ({ app, s, args }, id) =>
     app.instances.retryStep(s, id, nodeIn(args[0])),
   ).argument('<node>');
+  on<{ reason?: string; dryRun?: boolean }>(
+    'rewind',
+    'send work back to a step or decision',
+    async ({ app, s, args, options }, id) => {
+      if (!options.dryRun) return app.instances.rewind(s, id, nodeIn(args[0]), { reason: options.reason });
+      const { report, steps } = await app.instances.previewRewind(s, id, nodeIn(args[0]));
+      return report.ok ? { steps } : report;
+    },
+  )
+    .argument('<node>')
+    .option('--reason <text>', 'for the history')
+    .option('--dry-run', 'only list the completed steps that would run again');
+  on('throw', 'end a step with an error', async ({ app, s, args: [node, code = '', ...rest] }, id) =>
+    app.instances.throwError(s, id, nodeIn(node), code, await valuesIn(rest)),
+  )
+    .argument('<node>')
+    .argument('<code>')
+    .argument('[data]', JSON_ARGUMENT);
   on('reset', "erase a step's start, and offer it again", ({ app, s, args }, id) =>
     app.instances.resetStep(s, id, nodeIn(args[0])),
   ).argument('<node>');
