@@ -142,6 +142,26 @@ await instances.change(s, paid, [
 await workers.complete(s, (await workers.claim(s, 'payout'))[0], { id: 'R-1' });
 await templates.deploy(s, diagram('s A e'));
 
+const verdict = {
+  ...choice('Verdict', { fine: [], back: [{ goto: 'Draft' }], note: steps('Note') }),
+  many: true,
+};
+const stages = [
+  { stage: 'Draft', flow: steps('Write') },
+  { stage: 'Review', flow: [verdict] },
+];
+const on = [{ error: 'LOST', outputs: { why: 'error.code' }, flow: [...steps('Search'), { throw: 'GONE' }] }];
+await templates.deploy(
+  s,
+  outline([{ section: 'Case', flow: [{ stages }], on }], { key: 'review', open: true }),
+);
+const { id: reviewed } = await instances.start(s, 'review', { businessKey: 'reviewing' });
+await instances.completeStep(s, reviewed, 'Write', { text: 'first' });
+await instances.decide(s, reviewed, 'Verdict', ['back']);
+await instances.completeStep(s, reviewed, 'Write', { text: 'second' });
+await instances.rewind(s, reviewed, 'Write', { reason: 'too short' });
+await instances.throwError(s, reviewed, 'Write', 'LOST');
+
 const notes = { name: 'notes', columns: [{ name: 'text', type: 'string' }] };
 await (await app.logs.createLog(s, notes)).write(s, { text: 'noted' });
 await app.logManagers.get('audit').createLog(s, notes);
