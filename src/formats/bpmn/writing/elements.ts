@@ -91,7 +91,7 @@ export class ElementWriter {
       const points = (routes.get(flow) ?? []).flatMap(([x, y]) =>
         tag('di:waypoint', { x: Math.round(x), y: Math.round(y) }),
       );
-      const own = canBeId(id) ? `Graftwork_line_${index + 1}` : `${id}_di`;
+      const own = id === flow.edge?.key ? `Graftwork_line_${index + 1}` : `${id}_di`;
       return tag('bpmndi:BPMNEdge', { id: own, bpmnElement: id }, [...points, ...label(labels.get(flow))]);
     });
     return [...shapes, ...lines];
