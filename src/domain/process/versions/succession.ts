@@ -1,10 +1,18 @@
 // A modelling tool's file knows nothing of what was added to the process in Graftwork.
 import { warning, type ReportEntry } from '../../report.js';
-import { allBlocks, mapFlows } from '../blocks/kinds.js';
+import { allBlocks, mapFlows, mapProcess } from '../blocks/kinds.js';
 import { controlFlowProblems } from '../checks/soundness.js';
-import { conditionsOf, type Block, type Choice, type Process } from '../model/model.js';
+import {
+  conditionsOf,
+  type Block,
+  type Choice,
+  type ChoiceBranch,
+  type Handler,
+  type Process,
+  type SyncEdge,
+} from '../model/model.js';
 import { capitalised, mention } from '../model/nodes.js';
-import { structureOf } from '../model/structure.js';
+import { structureOf, type Structure } from '../model/structure.js';
 
 /** What a file says for itself, beyond its outline. */
 export interface FileFacts {
@@ -15,7 +23,15 @@ export interface FileFacts {
   labels: ReadonlySet<string>;
 }
 
-/** Instances know a branch by its label, so a made-up one stays with the branch that holds the same. */
+/** How the key of a parallel block ends whose sync edges stand for flows of the file that cross. */
+export const CROSSING = '.crossing';
+
+function counterpartIn({ branches }: Choice, { key, label }: ChoiceBranch): ChoiceBranch | undefined {
+  const keyed = key === undefined ? undefined : branches.find((each) => each.key === key);
+  return keyed ?? branches.find((each) => each.label === label);
+}
+
+/** Callers decide by label, so a made-up one stays with the branch of the same flow, or that holds the same. */
 function withFormerLabels(choice: Choice, former: Choice, labels: ReadonlySet<string>): Choice {
   const free = new Set(
     former.branches.filter(({ label }) => !choice.branches.some((each) => each.label === label)),
@@ -24,24 +40,38 @@ function withFormerLabels(choice: Choice, former: Choice, labels: ReadonlySet<st
     if (labels.has(branch.label) || former.branches.some(({ label }) => label === branch.label))
       return branch;
     const ids = new Set(allBlocks(branch.flow).map(({ id }) => id));
-    const same = [...free].find(({ flow }) =>
-      flow.length === 0 ? ids.size === 0 : flow.some(({ id }) => ids.has(id)),
-    );
+    const same =
+      counterpartIn(former, branch) ??
+      [...free].find(({ flow }) => (flow.length === 0 ? ids.size === 0 : flow.some(({ id }) => ids.has(id))));
     return same && free.delete(same) ? { ...branch, label: same.label } : branch;
   });
   return { ...choice, branches };
 }
 
 function withFormerConditions(choice: Choice, former: Choice): Choice {
-  const branches = choice.branches.flatMap((branch) => {
-    const same = former.branches.find(({ label }) => label === branch.label);
-    return same ? { ...same, flow: branch.flow } : [];
+  if (conditionsOf(choice).length > 0 || conditionsOf(former).length === 0) return choice;
+  const successors = new Map(choice.branches.map((branch) => [counterpartIn(former, branch), branch]));
+  // The first condition that holds wins, so their order comes with them.
+  const branches = former.branches.flatMap((same) => {
+    const branch = successors.get(same);
+    return branch ? { ...branch, condition: same.condition, default: same.default } : [];
   });
   const fits = branches.length === choice.branches.length && branches.length === former.branches.length;
-  if (!fits || conditionsOf(choice).length > 0 || conditionsOf(former).length === 0) return choice;
-  // The first condition that holds wins, so their order comes with them.
-  const rank = ({ label }: { label: string }) => former.branches.findIndex((each) => each.label === label);
-  return { ...choice, branches: branches.sort((a, b) => rank(a) - rank(b)) };
+  return fits && choice.many === former.many ? { ...choice, branches } : choice;
+}
+
+/** What a handler catches and does next is drawn. What it writes is not. */
+function withFormerWrites(handlers: Handler[] | undefined, before: Structure): Handler[] | undefined {
+  return handlers?.map((handler) => {
+    const former = before.find(handler.id)?.head;
+    if (former?.type !== 'handler') return handler;
+    const { writes, outputs, keepResult, parsed } = former;
+    return { ...handler, writes, outputs, keepResult, parsed };
+  });
+}
+
+function isDrawn(structure: Structure, { to }: SyncEdge): boolean {
+  return structure.node(to).sequence.owner?.block.key?.endsWith(CROSSING) ?? false;
 }
 
 function successorOf(
@@ -63,19 +93,27 @@ function successorOf(
   if (block.type !== 'step' || former.type !== 'step') return block;
   // A lane says less than a step's own terms do.
   const isSpokenFor = former.worker ?? former.compute ?? former.assignee ?? former.users ?? former.groups;
-  return { ...former, name: block.name, key: block.key, group: isSpokenFor ? former.group : group };
+  const { name, key, on, end } = block;
+  return { ...former, name, key, on, end, group: isSpokenFor ? former.group : group };
 }
 
 /** A file's process, whose nodes have the IDs of `previous`, with what only that one could know. */
 export function succeeding(previous: Process, process: Process, file: FileFacts): Process {
   const before = structureOf(previous);
+  const handling = <T extends object>(holder: T): T =>
+    file.isPlain && 'on' in holder
+      ? { ...holder, on: withFormerWrites(holder.on as Handler[] | undefined, before) }
+      : holder;
   const carry = (flow: Block[]): Block[] =>
-    flow.map((block) => successorOf(mapFlows(block, carry), before.find(block.id)?.block, file));
-  let next = { ...process, flow: carry(process.flow) };
+    flow.map((block) => handling(successorOf(mapFlows(block, carry), before.find(block.id)?.block, file)));
+  let next = handling(mapProcess(process, carry));
   if (!file.isPlain) return next;
   const after = structureOf(process);
-  const edges = previous.sync.filter(({ from, to }) => after.find(from) && after.find(to));
-  if (controlFlowProblems({ ...next, sync: edges }).length === 0) return { ...next, sync: edges };
+  const edges = previous.sync.filter(
+    (edge) => after.find(edge.from) && after.find(edge.to) && !isDrawn(before, edge),
+  );
+  const whole = { ...next, sync: [...next.sync, ...edges] };
+  if (controlFlowProblems(whole).length === 0) return whole;
   for (const edge of edges) {
     const linked = { ...next, sync: [...next.sync, edge] };
     if (controlFlowProblems(linked).length === 0) next = linked;
@@ -83,7 +121,7 @@ export function succeeding(previous: Process, process: Process, file: FileFacts)
   return next;
 }
 
-/** The sync edges, conditions and activities that nodes of both versions have lost. */
+/** The sync edges, handlers, conditions and activities that a version has lost. */
 export function lossesFrom(previous: Process, process: Process): ReportEntry[] {
   const [before, after] = [structureOf(previous), structureOf(process)];
   const loss = (message: string, ...subjects: number[]) => warning('NOT_KEPT', message, subjects);
@@ -91,15 +129,23 @@ export function lossesFrom(previous: Process, process: Process): ReportEntry[] {
     (block?.type === 'choice' || block?.type === 'loop') && conditionsOf(block).length > 0;
   const activityOf = (block?: Block) => (block?.type === 'step' ? block.activity : undefined);
   return [
-    ...previous.sync.flatMap(({ from, to }) => {
-      const [source, target] = [after.find(from), after.find(to)];
-      if (!source || !target || source.syncOut.includes(to)) return [];
-      return loss(
-        `The sync edge from ${mention(source)} to ${mention(target)} is not in this version.`,
-        from,
-        to,
-      );
-    }),
+    ...previous.sync
+      .filter((edge) => !isDrawn(before, edge))
+      .flatMap(({ from, to }) => {
+        const [source, target] = [after.find(from), after.find(to)];
+        if (!source || !target || source.syncOut.includes(to)) return [];
+        return loss(
+          `The sync edge from ${mention(source)} to ${mention(target)} is not in this version.`,
+          from,
+          to,
+        );
+      }),
+    // A handler without a key was never in a file.
+    ...before.nodes.flatMap((node) =>
+      node.head?.type === 'handler' && node.head.key === undefined && !after.find(node.id)
+        ? loss(`${capitalised(mention(node))} is not in this version.`, node.id)
+        : [],
+    ),
     ...after.nodes.flatMap((node) =>
       node.name && isAutomatic(before.find(node.id)?.block) && !isAutomatic(node.block)
         ? loss(`${capitalised(mention(node))} had conditions, and is now decided by a person.`, node.id)
