@@ -1,9 +1,13 @@
-import type { BlockOutline } from '../../domain/process/model/outline.js';
+import type { BlockOutline, HandlerOutline } from '../../domain/process/model/outline.js';
 import type { Element } from './document.js';
+
+export type Catcher = Omit<HandlerOutline, 'flow'>;
 
 /** One sequence flow out of a split. */
 export interface Option {
   id: string;
+  /** For its branch. */
+  key?: string;
   order: number;
   label: string;
   /** Set only if the whole split can decide by its conditions. */
@@ -33,7 +37,7 @@ export interface Link extends Way {
 
 /** A point where links meet or part. The sink takes every path's end. */
 export interface Junction {
-  kind: 'exclusive' | 'parallel' | 'source' | 'sink';
+  kind: 'exclusive' | 'parallel' | 'inclusive' | 'handlers' | 'source' | 'sink';
   element: Element;
   /** For the block that it opens. */
   key: string;
@@ -43,6 +47,8 @@ export interface Junction {
   isKept?: boolean;
   /** The split of the one-branch block that it ends. */
   closes?: Junction;
+  /** Of the kind `handlers`. Its first link is the activity's own, and each further one a handler's. */
+  activity?: { blocks: BlockOutline[]; handlers: Catcher[] };
   ins: Set<Link>;
   outs: Set<Link>;
 }
@@ -80,19 +86,23 @@ export class Net {
     link.to.ins.delete(link);
   }
 
+  redirect(link: Link, to: Junction): void {
+    link.to.ins.delete(link);
+    link.to = to;
+    to.ins.add(link);
+  }
+
   /** Makes a link go on along another, with `flow` in place of that one's blocks. */
   extend(link: Link, next: Link, flow = next.flow): void {
-    link.to.ins.delete(link);
-    link.to = next.to;
-    link.to.ins.add(link);
+    this.redirect(link, next.to);
     for (const block of flow) link.flow.push(block);
     link.terminates = [...link.terminates, ...next.terminates];
     if (flow.length > 0) link.bundle = undefined;
   }
 
   /** The junctions that a walk from `start` gets to without entering `avoided`. */
-  reach(start: Junction, direction: 'forward' | 'backward', avoided?: Junction): Set<Junction> {
-    const found = new Set(start === avoided ? [] : [start]);
+  reach(start: Junction | Junction[], direction: 'forward' | 'backward', avoided?: Junction): Set<Junction> {
+    const found = new Set([start].flat().filter((each) => each !== avoided));
     for (const { ins, outs } of found) {
       for (const link of direction === 'forward' ? outs : ins) {
         const next = direction === 'forward' ? link.to : link.from;
