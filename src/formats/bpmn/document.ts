@@ -1,3 +1,4 @@
+import type { BpmnModdle } from 'bpmn-moddle';
 import { InvalidInputException, messageOf } from '../../domain/errors.js';
 import { isRecord } from '../../domain/json.js';
 import { problem, type ReportEntry, type Severity } from '../../domain/report.js';
@@ -46,6 +47,11 @@ export interface Element {
   startQuantity?: number;
   completionQuantity?: number;
   calledElement?: string;
+  attachedToRef?: Element;
+  cancelActivity?: boolean;
+  isInterrupting?: boolean;
+  errorRef?: Element;
+  errorCode?: string;
 }
 
 export function is(element: Element, ...types: string[]): boolean {
@@ -112,8 +118,11 @@ export class Findings {
   }
 }
 
+/** Loaded on first use and then kept, since building its types takes longer than reading a usual file. */
+let parser: Promise<BpmnModdle> | undefined;
+
 export async function readDefinitions(bytes: Uint8Array, findings: Findings): Promise<Element> {
-  const { BpmnModdle } = await import('bpmn-moddle');
+  const reader = await (parser ??= import('bpmn-moddle').then(({ BpmnModdle }) => new BpmnModdle()));
   let xml;
   try {
     xml = preparedXml(bytes);
@@ -122,7 +131,7 @@ export async function readDefinitions(bytes: Uint8Array, findings: Findings): Pr
       ? notBpmn(error.message.replace(/^The file, |\.$/g, ''))
       : error;
   }
-  const { rootElement, warnings } = await new BpmnModdle().fromXML(xml).catch((error: unknown) => {
+  const { rootElement, warnings } = await reader.fromXML(xml).catch((error: unknown) => {
     const isForeign = /failed to parse document as|unexpected element/.test(messageOf(error));
     throw notBpmn(isForeign ? 'its root is not the "definitions" of BPMN 2.0' : normalised(messageOf(error)));
   });

@@ -1,5 +1,6 @@
-import type { BlockOutline, StepOutline } from '../../domain/process/model/outline.js';
+import type { BlockOutline, Outline, StepOutline } from '../../domain/process/model/outline.js';
 import { termsOf } from '../../domain/process/model/step-terms.js';
+import { canEnd } from '../outline-tree.js';
 import { textOf } from './conditions.js';
 import { detailsOf, idOf, is, keyOf, kindOf, nameOf, type Element } from './document.js';
 import type { Behaviour, Work } from './execution/behaviour.js';
@@ -9,14 +10,18 @@ import { isLink, triggersOf } from './support.js';
 /** Which block an element stands for, and at which of its ends. Sync edges are tied to these. */
 export type Anchors = Map<Element, { block: BlockOutline; side: 'first' | 'last' }>;
 
+export type Content = Pick<Outline, 'flow' | 'on'>;
+
 export interface Reading extends SplitContext {
   anchors: Anchors;
   /** Absent in a plain import. */
   behaviour?: Behaviour;
   /** The innermost lane of each element. */
   lanes: Map<Element, string>;
-  /** The flow of a sub-process. */
-  flowOf: (container: Element, group?: string) => BlockOutline[];
+  /** The keys of the blocks that some exit leaves. */
+  left: Set<unknown>;
+  /** What a sub-process holds. */
+  contentOf: (container: Element, group?: string) => Content;
 }
 
 /** `outer` is the group of the sub-process that it lies in. */
@@ -50,7 +55,8 @@ function stepFor(node: Element, reading: Reading, outer?: string): StepOutline {
 
 function startOrEnd(node: Element, reading: Reading): BlockOutline[] {
   const work = reading.behaviour?.workOf(node);
-  const [trigger] = triggersOf(node).filter((each) => each !== 'Terminate');
+  const isThrown = (each: string) => each === 'Error' && is(node, 'EndEvent') && !reading.onlyNests;
+  const [trigger] = triggersOf(node).filter((each) => each !== 'Terminate' && !isThrown(each));
   const meaning = is(node, 'StartEvent')
     ? 'is not watched: instances start through the API'
     : 'is not thrown: the path just ends';
@@ -100,15 +106,29 @@ function skippable(node: Element, flow: BlockOutline[], { behaviour }: Reading):
   return [{ choice: `Skip ${titleOf(node).slice(0, 990)}?`, key: `${keyOf(node)}.skip`, branches }];
 }
 
+/** A section has no variables of its own, so its mappings are steps at its borders. */
+function subProcess(node: Element, reading: Reading, outer?: string): BlockOutline[] {
+  const { flow, on } = reading.contentOf(node, groupOf(node, reading, outer));
+  if (reading.onlyNests) return flow;
+  const [name, key, mappings] = [titleOf(node), keyOf(node), reading.behaviour?.mappingsAround(node)];
+  const mapped = (side: 'inputs' | 'outputs'): BlockOutline[] =>
+    mappings?.[side]
+      ? [{ step: `${name.slice(0, 980)} (${side})`, key: `${key}.${side}`, compute: mappings[side] }]
+      : [];
+  const section = { section: name, key, flow, on };
+  reading.anchors.set(node, { block: section, side: 'first' });
+  return [...mapped('inputs'), section, ...(canEnd([section], reading.left) ? mapped('outputs') : [])];
+}
+
 /** The blocks that an element stands for between its merge and its split. */
 export function blocksOf(node: Element, reading: Reading, outer?: string): BlockOutline[] {
-  const { findings, behaviour, flowOf } = reading;
+  const { findings, behaviour } = reading;
   if (is(node, 'StartEvent', 'EndEvent')) return startOrEnd(node, reading);
   if (behaviour && is(node, 'EventBasedGateway'))
     findings.add('error', 'UNSUPPORTED', node, 'cannot be run: it waits for the first of several events.');
   if (is(node, 'Gateway', 'BoundaryEvent') || isLink(node)) return [];
   const hasContent = node.flowElements?.some((inner) => is(inner, 'FlowNode'));
-  const work = hasContent ? flowOf(node, groupOf(node, reading, outer)) : [stepFor(node, reading, outer)];
+  const work = hasContent ? subProcess(node, reading, outer) : [stepFor(node, reading, outer)];
   if (!hasContent && !behaviour && !is(node, 'Task'))
     findings.add('warning', 'BECOMES_STEP', node, 'becomes a step, which is completed through the API.');
   return looped(node, skippable(node, work, reading), reading, outer);

@@ -49,6 +49,25 @@ function areOpposites(...pair: [string, string]): boolean {
   return isDenial(a, b) || isDenial(b, a);
 }
 
+/** True where it is plain that at most one holds: for opposites, and for one variable against different constants. */
+export function excludeEachOther(conditions: string[]): boolean {
+  const [a = '', b = ''] = conditions;
+  if (conditions.length === 2 && areOpposites(a, b)) return true;
+  const tests = conditions.map((each) =>
+    /^([a-z_][\w.]*)\s*==?\s*(?:(true|false|0|[1-9]\d{0,8})|"([^"\\]*)"|'([^'\\]*)')$/i.exec(
+      bodyOf(each).trim(),
+    ),
+  );
+  // EL converts between texts, numbers and booleans, so only constants of one type are sure to differ.
+  const typeOf = (test: RegExpExecArray | null) =>
+    test?.[2]?.replace(/\d+/, 'number').replace('false', 'true');
+  const values = new Set(tests.map((test) => test?.[2] ?? test?.[3] ?? test?.[4]));
+  return (
+    values.size === tests.length &&
+    tests.every((test) => test && test[1] === tests[0]?.[1] && typeOf(test) === typeOf(tests[0] ?? null))
+  );
+}
+
 export function repeatCondition(back: Way, exits: Option[]): string | undefined {
   if (hasDefault(back)) {
     const leaving = conditionFor(exits, back.options);

@@ -1,22 +1,19 @@
 import { InvalidInputException, LimitExceededException, present, refuseOn } from '../../domain/errors.js';
 import { isRecord } from '../../domain/json.js';
-import { MAX_NODES } from '../../domain/limits.js';
 import { allBlocks } from '../../domain/process/blocks/kinds.js';
 import type { Process } from '../../domain/process/model/model.js';
-import type { BlockOutline, Outline, SyncOutline } from '../../domain/process/model/outline.js';
+import type { BlockOutline, Outline } from '../../domain/process/model/outline.js';
 import type { FileFacts } from '../../domain/process/versions/succession.js';
 import type { ReportEntry } from '../../domain/report.js';
 import { mapBlocks } from '../outline-tree.js';
 import { drawnConditions, executedConditions } from './conditions.js';
 import { KEYLESS } from './conventions.js';
-import { isSound } from './diagnosis.js';
 import { detailsOf, Findings, idOf, is, nameOf, readDefinitions, type Element } from './document.js';
-import type { Reading } from './elements.js';
+import type { Content } from './elements.js';
 import { Behaviour } from './execution/behaviour.js';
 import { reportUnread } from './execution/unread.js';
 import { Markup } from './markup.js';
-import { NetBuilder } from './net-builder.js';
-import type { Net } from './net.js';
+import { ownStructure } from './own-structure.js';
 import {
   chooseProcess,
   elementsOf,
@@ -25,122 +22,33 @@ import {
   titleOf,
   type Candidate,
 } from './pools.js';
-import { Reduction } from './reduction.js';
-import { Untangling } from './untangling.js';
+import { Recovery } from './recovery.js';
 
-/** Copying may add this many blocks, or as many as three times the elements that there are. */
-const COPIES_ALLOWED = 500;
-const MOST_TANGLED_GATEWAYS = 150;
-
-function noteLanes(lanes: Element[] | undefined, found: Map<Element, string>): void {
-  for (const lane of lanes ?? []) {
-    if (nameOf(lane)) for (const node of lane.flowNodeRef ?? []) found.set(node, nameOf(lane));
-    noteLanes(lane.childLaneSet?.lanes, found);
-  }
-}
-
-class Recovery implements Reading {
-  readonly anchors: Reading['anchors'] = new Map();
-  readonly lanes = new Map<Element, string>();
-  readonly copiedKeys = new Set<string | undefined>();
-  private elements = 0;
-
-  constructor(
-    readonly findings: Findings,
-    readonly conditions: Reading['conditions'],
-    readonly behaviour: Reading['behaviour'],
-    private readonly formerKeys: string[],
-  ) {}
-
-  /** After an error the flow is of no use, but the walk goes on so that the report is whole. */
-  readonly flowOf = (container: Element, group?: string): BlockOutline[] => {
-    this.elements += container.flowElements?.filter((element) => is(element, 'FlowNode')).length ?? 0;
-    if (this.elements > MAX_NODES)
-      throw new LimitExceededException(`The process has more than ${MAX_NODES} elements.`);
-    for (const { lanes } of container.laneSets ?? []) noteLanes(lanes, this.lanes);
-    const before = this.findings.entries.length;
-    const { net } = new NetBuilder(container, this, group);
-    const isBroken = this.findings.entries.slice(before).some(({ severity }) => severity === 'error');
-    // Folding what is reachable still finds the terminate events that lie among parallel branches.
-    const flow = new Reduction(net, this).run();
-    return (isBroken ? [] : (flow ?? this.untangle(net))) ?? [];
-  };
-
-  private untangle(net: Net): BlockOutline[] | undefined {
-    const { findings } = this;
-    const before = findings.entries.length;
-    const untangling = new Untangling(net, Math.max(COPIES_ALLOWED, 3 * this.elements), this.formerKeys);
-    const tangled = () =>
-      new Set(
-        [...net.junctions]
-          .filter(({ ins, outs }) => outs.size > 1 || (ins.size > 1 && outs.size > 0))
-          .map(({ element }) => element),
-      );
-    const knot = tangled();
-    const isTractable = net.junctions.size <= MOST_TANGLED_GATEWAYS && isSound(net, findings);
-    if (findings.entries.length > before) return undefined;
-    let flow;
-    while (isTractable && !flow && net.junctions.size <= 2 * MOST_TANGLED_GATEWAYS && untangling.step())
-      flow = new Reduction(net, this).run();
-    if (flow && this.behaviour && untangling.copiedAfter.size > 0) {
-      const why =
-        'is reached in ways that form no block, and an element that runs is never copied. Let each split have its own merge, or draw what the ways share once for each.';
-      for (const { element } of untangling.copiedAfter) findings.add('error', 'UNSTRUCTURED', element, why);
-      return undefined;
-    }
-    if (flow && untangling.budget >= 0) {
-      for (const key of untangling.copiedKeys) this.copiedKeys.add(key);
-      for (const { element } of untangling.copiedAfter) {
-        findings.add(
-          'info',
-          'COPIED',
-          element,
-          'is reached in ways that form no block, so each way gets its own copy of what they share from there.',
-        );
-      }
-      return flow;
-    }
-    const isTooLarge = untangling.budget < 0 || !isTractable;
-    const why = isTooLarge
-      ? 'is part of a tangle that is too large to be turned into blocks by copying. Let each split have its own merge.'
-      : 'is part of a shape that forms no blocks, such as a loop with several exits or parallel paths that cross. Let each split have its own merge, and each loop one exit.';
-    for (const element of isTooLarge ? knot : tangled()) findings.add('error', 'UNSTRUCTURED', element, why);
-    return undefined;
-  }
-
-  syncEdges({ artifacts = [] }: Element): SyncOutline[] {
-    return artifacts.flatMap((association) => {
-      if (detailsOf(association)?.sync !== true) return [];
-      const [from, to] = [association.sourceRef, association.targetRef].map(
-        (end) => end && this.anchors.get(end),
-      );
-      if (
-        from?.block.key &&
-        to?.block.key &&
-        ![from, to].some(({ block }) => this.copiedKeys.has(block.key))
-      ) {
-        return { from: from.block.key, fromSide: from.side, to: to.block.key, toSide: to.side };
-      }
-      this.findings.add(
-        'error',
-        'SYNC_EDGE',
-        association,
-        'is a sync edge whose ends are not one step or gateway each. Delete it, and add it again in Graftwork.',
-      );
-      return [];
-    });
-  }
-}
+/** What marks an export's outline as more than steps, choices, parallel blocks and loops. */
+const BEYOND_NESTING = /"(section|stages|on|many|goto|leave|throw)":/;
 
 /** Keys that were made up from several IDs could meet by chance. */
-function withDistinctKeys(flow: BlockOutline[]): BlockOutline[] {
+function withDistinctKeys({ flow, on }: Content): Content {
   const used = new Set<string>();
-  return mapBlocks(flow, (block) => {
+  const distinctly = (block: BlockOutline) => {
     let key = block.key ?? '';
     for (let n = 2; used.has(key); n++) key = `${block.key ?? ''}.${n}`;
     used.add(key);
     return { ...block, key };
-  });
+  };
+  return {
+    flow: mapBlocks(flow, distinctly),
+    on: on?.map((handler) => ({ ...handler, flow: mapBlocks(handler.flow, distinctly) })),
+  };
+}
+
+function unlessTooDeep<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof LimitExceededException) return undefined;
+    throw error;
+  }
 }
 
 export interface Imported {
@@ -187,12 +95,24 @@ function recover(
     open && !details
       ? executedConditions(markup, written)
       : drawnConditions(declared, { isExport: !!details, isOpen: open });
-  const behaviour = execute ? new Behaviour(process, markup, findings) : undefined;
   const formerKeys = allBlocks(previous?.flow ?? []).flatMap(({ key }) => key ?? []);
-  const recovery = new Recovery(findings, conditions, behaviour, formerKeys);
-  const flow = recovery.flowOf(process);
-  const sync = findings.failed ? [] : recovery.syncEdges(process);
-  reportUnread(process, markup, findings, execute);
+  const attempt = (onlyNests: boolean) => {
+    const own = new Findings();
+    const behaviour = execute ? new Behaviour(process, markup, own) : undefined;
+    const recovery = new Recovery(own, conditions, behaviour, onlyNests, formerKeys);
+    const content = recovery.contentOf(process);
+    const { flow, on } = withDistinctKeys(content);
+    const sync = own.failed || recovery.isStuck ? [] : recovery.syncEdges(process);
+    return { structure: { flow, on, sync }, behaviour, own, isGood: !own.failed && !recovery.isStuck };
+  };
+  // A drawing keeps the form that nesting and copying give it, if they suffice; so does an export that has only that.
+  const mayNest = details ? !BEYOND_NESTING.test(JSON.stringify(details.structure ?? {})) : !execute;
+  const exported = ownStructure(process);
+  const nested = mayNest && !exported ? unlessTooDeep(() => attempt(true)) : undefined;
+  const read = exported ? undefined : nested?.isGood ? nested : attempt(false);
+  const behaviour = read?.behaviour;
+  for (const entry of read?.own.entries ?? []) findings.entries.push(entry);
+  if (read) reportUnread(process, markup, findings, execute);
   const fields = behaviour?.forms.elements.filter(({ name }) => !declared.includes(name)) ?? [];
   const outline = {
     name: titleOf({ process, pool }),
@@ -200,8 +120,7 @@ function recover(
     open: open || undefined,
     initiator: behaviour?.initiator ?? initiator,
     data: fields.length > 0 ? [data ?? [], fields].flat() : data,
-    flow: withDistinctKeys(flow),
-    sync,
+    ...present(exported ?? read?.structure, 'a structure'),
   };
   return { outline, facts, entries: findings.entries };
 }

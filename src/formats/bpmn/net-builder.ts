@@ -1,10 +1,21 @@
 import { groupBy } from '../../domain/collections.js';
+import type { BlockOutline } from '../../domain/process/model/outline.js';
 import { present } from '../../domain/errors.js';
 import { detailsOf, idOf, is, keyOf, mention, nameOf, type Element } from './document.js';
 import { blocksOf, groupOf, type Reading } from './elements.js';
+import { catchersFor, exitAt } from './errors.js';
 import { Net, type Junction, type Link } from './net.js';
 import { guardOf, inOrder, optionsOf, splitKind } from './splits.js';
 import { isLink, obstacleIn, triggersOf } from './support.js';
+
+function mergeKind(node: Element): Junction['kind'] {
+  if (is(node, 'InclusiveGateway')) return 'inclusive';
+  return is(node, 'ParallelGateway') ? 'parallel' : 'exclusive';
+}
+
+function linkName(event: Element): string {
+  return event.eventDefinitions?.[0]?.name || nameOf(event);
+}
 
 /** Turns one process or sub-process into a net, in which every element is a merge, its own work, and a split. */
 export class NetBuilder {
@@ -13,6 +24,10 @@ export class NetBuilder {
   private readonly entries = new Map<Element, Junction>();
   private readonly singles = new Map<unknown, Junction>();
   private readonly reachedEnds = new Set<Element>();
+  private readonly incoming: Map<Element | undefined, Element[]>;
+  private readonly boundaries: Map<Element | undefined, Element[]>;
+  /** The catching link events, by their definitions and their names. */
+  private readonly links = new Map<Element | string | undefined, Element>();
 
   constructor(
     private readonly container: Element,
@@ -20,10 +35,15 @@ export class NetBuilder {
     private readonly group?: string,
   ) {
     this.net = new Net(container);
-    this.nodes = (container.flowElements ?? []).filter((element) => is(element, 'FlowNode'));
-    for (const node of this.nodes)
-      this.entries.set(node, this.junction(node, is(node, 'ParallelGateway') ? 'parallel' : 'exclusive'));
+    this.nodes = (container.flowElements ?? []).filter(
+      (each) => is(each, 'FlowNode') && !each.triggeredByEvent,
+    );
+    for (const node of this.nodes) this.entries.set(node, this.junction(node, mergeKind(node)));
+    for (const node of this.nodes.filter((each) => isLink(each) && is(each, 'CatchEvent')).reverse())
+      for (const trait of [...(node.eventDefinitions ?? []), linkName(node)]) this.links.set(trait, node);
+    this.boundaries = groupBy(this.attachedEvents(), ({ attachedToRef }) => attachedToRef);
     const flows = this.soundFlows();
+    this.incoming = groupBy(flows, ({ targetRef }) => targetRef);
     const outgoing = groupBy(flows, ({ sourceRef }) => sourceRef);
     for (const node of this.nodes) this.addNode(node, outgoing.get(node) ?? []);
     for (const [node, entry] of this.entries) {
@@ -53,17 +73,33 @@ export class NetBuilder {
     return is(node, 'EndEvent') && !this.reading.behaviour?.workOf(node);
   }
 
+  private attachedEvents(): Element[] {
+    return this.nodes.filter((node) => {
+      const { attachedToRef: host } = node;
+      if (!is(node, 'BoundaryEvent') || obstacleIn(node, false)) return false;
+      if (host && this.entries.has(host) && is(host, 'Activity')) return true;
+      this.reading.findings.add(
+        'error',
+        'LOOSE_FLOW',
+        node,
+        'is attached to no activity beside it. Attach or delete it.',
+      );
+      return false;
+    });
+  }
+
   private soundFlows(): Element[] {
     return (this.container.flowElements ?? []).filter((flow) => {
       if (!is(flow, 'SequenceFlow')) return false;
       const [source, target] = [flow.sourceRef, flow.targetRef].map((end) =>
         end && this.entries.has(end) ? end : undefined,
       );
-      if (source && target && !is(source, 'EndEvent') && !is(target, 'StartEvent')) return true;
+      if (source && target && !is(source, 'EndEvent') && !is(target, 'StartEvent', 'BoundaryEvent'))
+        return true;
       const ends = `leads from ${source ? `the ${mention(source)}` : 'nothing'} to ${target ? `the ${mention(target)}` : 'nothing'}`;
       const fault =
         source && target
-          ? 'nothing can leave an end event or enter a start event'
+          ? 'nothing can leave an end event or enter a start or boundary event'
           : 'it has a loose end in this process';
       this.reading.findings.add('error', 'LOOSE_FLOW', flow, `${ends}: ${fault}. Connect or delete it.`);
       return false;
@@ -74,7 +110,9 @@ export class NetBuilder {
     const { net, reading } = this;
     const obstacle = obstacleIn(node, !is(this.container, 'Process'));
     if (obstacle) reading.findings.add('error', 'UNSUPPORTED', node, `cannot be kept: ${obstacle}.`);
-    const flow = blocksOf(node, reading, this.group);
+    // What the start of an event sub-process does is its handler's to do.
+    const isCaught = this.container.triggeredByEvent && is(node, 'StartEvent');
+    const work = isCaught ? [] : blocksOf(node, reading, this.group);
     if (this.isBareEnd(node)) return void net.junctions.delete(this.entryOf(node));
     const flows = inOrder(node, unordered, reading);
     const kind = flows.length > 0 ? splitKind(node, flows, reading) : 'parallel';
@@ -82,17 +120,29 @@ export class NetBuilder {
     if (!is(node, 'Gateway')) exit.name = `After ${exit.name}`.slice(0, 1000);
     if (flows.length === 1 && is(node, 'Gateway') && detailsOf(node)?.single === true)
       this.singles.set(node.id, exit);
+    const [from, flow] = this.withHandlers(node, work);
     const branches = guardOf(node, flows, reading);
     if (branches) flow.push({ choice: exit.name, key: exit.key, branches });
-    net.connect(this.entryOf(node), exit, { flow });
+    net.connect(from, exit, { flow });
+    for (const event of this.boundaries.get(node) ?? []) net.connect(from, this.entryOf(event));
     const options =
-      kind === 'exclusive'
-        ? optionsOf(node, flows, reading)
+      kind !== 'parallel'
+        ? optionsOf(node, flows, reading, kind === 'inclusive')
         : flows.map((flow, order) => ({ id: idOf(flow), order, label: '' }));
     flows.forEach((flow, index) =>
       this.lead(exit, flow.targetRef, { options: options.slice(index, index + 1), via: idOf(flow) }),
     );
     if (flows.length === 0) this.addEnd(node, exit);
+  }
+
+  /** The junction from which an element's flow goes on, and the blocks that still lie behind that one. */
+  private withHandlers(node: Element, blocks: BlockOutline[]): [Junction, BlockOutline[]] {
+    const events = this.boundaries.get(node);
+    if (!events) return [this.entryOf(node), blocks];
+    const junction = this.junction(node, 'handlers', `${keyOf(node)}.boundary`);
+    junction.activity = { blocks, handlers: catchersFor(events, this.reading) };
+    this.net.connect(this.entryOf(node), junction);
+    return [junction, []];
   }
 
   /** An end event is no merge: it ends each path that arrives, parallel ones too. */
@@ -104,19 +154,19 @@ export class NetBuilder {
   private end(from: Junction, target: Element, facts: Partial<Link>): void {
     const stopsAll = triggersOf(target).some((trigger) => trigger === 'Terminate' || trigger === 'Error');
     this.reachedEnds.add(target);
-    this.net.connect(from, this.net.sink, { ...facts, terminates: stopsAll ? [target] : [] });
+    const link = this.net.connect(from, this.net.sink, { ...facts, terminates: stopsAll ? [target] : [] });
+    if (this.reading.onlyNests) return;
+    const isOnlyNode = this.isBareEnd(target) && this.incoming.get(target)?.length === 1;
+    const key = isOnlyNode ? keyOf(target) : `${keyOf(target)}.${this.isBareEnd(target) ? link.via : 'exit'}`;
+    const exit = exitAt(target, is(this.container, 'Process') || keyOf(this.container), key, this.reading);
+    if (exit) link.flow.push(exit);
   }
 
   private addEnd(node: Element, exit: Junction): void {
     const { findings } = this.reading;
     if (is(node, 'EndEvent')) return this.end(exit, node, { via: idOf(node) });
     if (isLink(node) && is(node, 'ThrowEvent')) {
-      const linkName = (event: Element) => event.eventDefinitions?.[0]?.name || nameOf(event);
-      const catching = this.nodes.filter((other) => isLink(other) && is(other, 'CatchEvent'));
-      const named = node.eventDefinitions?.[0]?.target;
-      const target =
-        catching.find((other) => named && other.eventDefinitions?.includes(named)) ??
-        catching.find((other) => linkName(other) === linkName(node));
+      const target = this.links.get(node.eventDefinitions?.[0]?.target) ?? this.links.get(linkName(node));
       if (!target) findings.add('error', 'LOOSE_FLOW', node, 'has no catching link event of its name.');
       this.net.connect(exit, target ? this.entryOf(target) : this.net.sink, { via: idOf(node) });
       return;
@@ -130,7 +180,10 @@ export class NetBuilder {
   private addStarts(): void {
     const events = this.nodes.filter((node) => is(node, 'StartEvent'));
     const isFirst = (node: Element) =>
-      this.entryOf(node).ins.size === 0 && !obstacleIn(node, false) && !isLink(node) && !is(node, 'EndEvent');
+      this.entryOf(node).ins.size === 0 &&
+      !obstacleIn(node, false) &&
+      !isLink(node) &&
+      !is(node, 'EndEvent', 'BoundaryEvent');
     const starts = events.length > 0 ? events : this.nodes.filter(isFirst);
     const split = this.junction(
       this.container,
@@ -139,11 +192,12 @@ export class NetBuilder {
     );
     split.name = 'How does it start?';
     this.net.connect(this.net.source, split);
+    if (this.nodes.length === 0) this.net.connect(split, this.net.sink);
     const names = starts.map(nameOf);
     starts.forEach((start, order) => {
       const label = names[order] && names.indexOf(names[order]) === order ? names[order] : idOf(start);
       this.net.connect(split, this.entryOf(start), {
-        options: [{ id: idOf(start), order, label }],
+        options: [{ id: idOf(start), key: keyOf(start), order, label }],
         via: idOf(start),
       });
     });
@@ -163,7 +217,7 @@ export class NetBuilder {
       net.source,
       ...nodes.filter((node) => obstacleIn(node, false)).map((node) => this.entryOf(node)),
     ];
-    const reached = new Set(roots.flatMap((root) => [...net.reach(root, 'forward')]));
+    const reached = net.reach(roots, 'forward');
     const ending = net.reach(net.sink, 'backward');
     for (const node of nodes) {
       const entry = this.entryOf(node);

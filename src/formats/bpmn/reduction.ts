@@ -21,6 +21,7 @@ function blockOf(split: Junction, ways: Way[], key: string): BlockOutline {
 
   const branches = ways.map((way) => ({
     label: labelOf(way),
+    key: way.options[0]?.key,
     condition: branchCondition(way, ways),
     default: hasDefault(way) || undefined,
     flow: way.flow,

@@ -2,12 +2,15 @@ import type { ChoiceOutline } from '../../domain/process/model/outline.js';
 import { isJakartaEl } from '../expressions/language.js';
 import { textOf, type Conditions } from './conditions.js';
 import { normalised } from './conventions.js';
-import { detailsOf, idOf, is, mention, nameOf, type Element, type Findings } from './document.js';
+import { detailsOf, idOf, is, mention, keyOf, nameOf, type Element, type Findings } from './document.js';
+import { excludeEachOther } from './guards.js';
 import type { Option } from './net.js';
 
 export interface SplitContext {
   findings: Findings;
   conditions: Conditions;
+  /** Set while only steps, choices, parallel blocks and loops may be used, as a drawing is read if that suffices. */
+  onlyNests: boolean;
 }
 
 function conditionOn(flow: Element): string {
@@ -29,33 +32,45 @@ export function inOrder(element: Element, flows: Element[], { conditions }: Spli
 export function guardOf(
   element: Element,
   [flow, another]: Element[],
-  { conditions }: SplitContext,
+  { conditions, onlyNests }: SplitContext,
 ): ChoiceOutline['branches'] | undefined {
+  const isExported = !onlyNests && detailsOf(element)?.single === true && !is(element, 'ParallelGateway');
+  if (flow && !another && isExported) {
+    const facts = { key: branchKeyOf(flow), condition: conditionOn(flow) || undefined };
+    return labelsFor([flow]).map((label) => ({ label, ...facts, flow: [] }));
+  }
   if (!flow || another || !conditions.areExecuted || flow === element.default || isTrivial(flow))
     return undefined;
-  const isHeeded = is(element, 'ExclusiveGateway') || !(conditions.isZeebe || is(element, 'ParallelGateway'));
+  const isHeeded =
+    is(element, 'ExclusiveGateway', 'InclusiveGateway') ||
+    !(conditions.isZeebe || is(element, 'ParallelGateway'));
   if (!isHeeded || conditions.flawIn(flow.conditionExpression)) return undefined;
-  return labelsFor([flow]).map((label) => ({ label, condition: conditionOn(flow), flow: [] }));
+  return labelsFor([flow]).map((label) => ({
+    label,
+    key: branchKeyOf(flow),
+    condition: conditionOn(flow),
+    flow: [],
+  }));
 }
 
-/** How the flows out of an element are taken. It reports a mix that would be inclusive. */
+/** How the flows out of an element are taken. */
 export function splitKind(
   element: Element,
   flows: Element[],
   context: SplitContext,
-): 'exclusive' | 'parallel' {
+): 'exclusive' | 'parallel' | 'inclusive' {
   const { findings, conditions } = context;
   const conditional = flows.filter(
     (flow) =>
       (conditions.areExecuted ? conditionOn(flow) : flow.conditionExpression) && flow !== element.default,
   );
   const hasDefault = element.default !== undefined && flows.includes(element.default);
-  if (
-    is(element, 'ExclusiveGateway', 'EventBasedGateway', 'InclusiveGateway', 'ComplexGateway') &&
-    flows.length > 1
-  )
+  if (is(element, 'ExclusiveGateway', 'EventBasedGateway', 'ComplexGateway') && flows.length > 1)
     return 'exclusive';
-  if (flows.length === 1 || is(element, 'ParallelGateway')) {
+  const isGateway = is(element, 'InclusiveGateway');
+  const isEither = hasDefault && flows.length === 2;
+  const isUnheeded = conditions.isZeebe && !isGateway && !isEither;
+  if (flows.length === 1 || is(element, 'ParallelGateway') || isUnheeded) {
     for (const flow of conditional.filter(
       (each) => !isTrivial(each) && !detailsOf(element)?.single && !guardOf(element, flows, context),
     )) {
@@ -68,18 +83,12 @@ export function splitKind(
     }
     return is(element, 'ExclusiveGateway') ? 'exclusive' : 'parallel';
   }
-  if (hasDefault && flows.length === 2) return 'exclusive';
-  if (hasDefault || conditional.length > 0) {
-    const remedy = 'Make one of two flows the default, or put an exclusive or parallel gateway after it.';
-    const lost = hasDefault ? '' : ' If a default flow was meant, the file has lost it.';
-    findings.add(
-      'error',
-      'INCLUSIVE_SPLIT',
-      element,
-      `has conditional flows out of it of which any number may be taken, so paths would run in parallel as at an inclusive gateway.${lost} ${remedy}`,
-    );
-  }
-  return 'parallel';
+  // In a drawing, a gateway without conditions leaves the choice to a person. An engine takes all its flows.
+  if (isGateway && !conditions.areExecuted) return 'inclusive';
+  if (isEither) return 'exclusive';
+  if (!hasDefault && conditional.length === 0) return 'parallel';
+  const rivals = flows.filter((flow) => flow !== element.default).map(conditionOn);
+  return !context.onlyNests && excludeEachOther(rivals) ? 'exclusive' : 'inclusive';
 }
 
 function labelsFor(flows: Element[]): string[] {
@@ -111,6 +120,7 @@ function defaultAmong(
   element: Element,
   flows: Element[],
   { findings, conditions }: SplitContext,
+  isInclusive: boolean,
 ): Element | undefined {
   const given = flows.find((flow) => flow === element.default);
   if (given && !isTrivial(given) && conditions.areExecuted)
@@ -121,7 +131,7 @@ function defaultAmong(
       `is the default, so its condition \`${conditionOn(given)}\` is not asked.`,
     );
   const [bare, another] = flows.filter((flow) => flow !== given && !conditionOn(flow));
-  if (!bare) return given;
+  if (!bare || isInclusive) return given;
   const isDefault = !given && !another && (conditions.isZeebe || bare === flows.at(-1));
   const meaning = isDefault
     ? 'so it is taken as the default.'
@@ -130,8 +140,20 @@ function defaultAmong(
   return isDefault ? bare : given;
 }
 
-/** The options of an exclusive split. It decides by itself only if all its conditions can be evaluated. */
-export function optionsOf(element: Element, flows: Element[], context: SplitContext): Option[] {
+/** An export makes up the IDs of flows whose branches have no key. */
+function branchKeyOf(flow: Element): string | undefined {
+  const given = detailsOf(flow)?.key;
+  if (idOf(flow).startsWith('Graftwork_')) return typeof given === 'string' ? given : undefined;
+  return idOf(flow) ? keyOf(flow) : undefined;
+}
+
+/** The options of a choice. It decides by itself only if all its conditions can be evaluated. */
+export function optionsOf(
+  element: Element,
+  flows: Element[],
+  context: SplitContext,
+  isInclusive = false,
+): Option[] {
   const { findings, conditions } = context;
   const rivals = flows.filter((flow) => flow !== element.default);
   // A guard has asked an only flow's condition already.
@@ -146,13 +168,18 @@ export function optionsOf(element: Element, flows: Element[], context: SplitCont
     );
   } else if (why && flows.length > 1 && (hasConditions || !detailsOf(element))) {
     const severity = hasConditions || conditions.areExecuted ? 'warning' : 'info';
-    findings.add(severity, 'MANUAL_DECISION', element, `is decided by a person, since ${why}.`);
+    const duty =
+      isInclusive && hasConditions && !rivals.every(conditionOn)
+        ? ' The person must also take each flow that has no condition.'
+        : '';
+    findings.add(severity, 'MANUAL_DECISION', element, `is decided by a person, since ${why}.${duty}`);
   }
-  const fallback = why ? element.default : defaultAmong(element, flows, context);
+  const fallback = why ? element.default : defaultAmong(element, flows, context, isInclusive);
   const always = rivals.map(conditionOn).some(isJakartaEl) ? '${true}' : 'true';
   const labels = labelsFor(flows);
   return flows.map((flow, order) => ({
     id: idOf(flow),
+    key: branchKeyOf(flow),
     order,
     label: labels[order] ?? mention(flow),
     isDefault: flow === fallback,

@@ -1,37 +1,56 @@
 import { is, type Element } from './document.js';
 
+export function definitionsOf({ eventDefinitions = [], eventDefinitionRef = [] }: Element): Element[] {
+  return [...eventDefinitions, ...eventDefinitionRef];
+}
+
 /** What triggers an event, or what it throws, such as `Timer` or `Terminate`. */
-export function triggersOf({ eventDefinitions = [], eventDefinitionRef = [] }: Element): string[] {
-  return [...eventDefinitions, ...eventDefinitionRef].map(({ $type }) =>
-    $type.replace(/^bpmn:|EventDefinition$/g, ''),
-  );
+export function triggersOf(event: Element): string[] {
+  return definitionsOf(event).map(({ $type }) => $type.replace(/^bpmn:|EventDefinition$/g, ''));
 }
 
 export function isLink(element: Element): boolean {
   return triggersOf(element).includes('Link');
 }
 
+export function startsIn({ flowElements = [] }: Element): Element[] {
+  return flowElements.filter((element) => is(element, 'StartEvent'));
+}
+
+/** Why a boundary event, or the start of an event sub-process, cannot be a handler. */
+function unwatched(event: Element): string | undefined {
+  const triggers = triggersOf(event);
+  const other = triggers.find((trigger) => trigger !== 'Error');
+  if (other === 'Compensate') return 'there is no compensation';
+  if (other) return `only errors can interrupt work, and its trigger is of the kind ${other.toLowerCase()}`;
+  if (triggers.length !== 1) return `it has ${triggers.length} triggers, and needs one`;
+  return event.cancelActivity === false ? 'an error always interrupts' : undefined;
+}
+
+/** Whether only a handler, an exit or an inclusive choice can stand for an element. */
+export function needsMoreThanNesting(element: Element, isNested: boolean): boolean {
+  const throwsOut = isNested && is(element, 'EndEvent') && triggersOf(element).includes('Error');
+  return throwsOut || element.triggeredByEvent === true || is(element, 'BoundaryEvent', 'InclusiveGateway');
+}
+
 /** Why an element cannot be kept, with a way round it. */
 export function obstacleIn(element: Element, isNested: boolean): string | undefined {
   const triggers = triggersOf(element);
-  if (is(element, 'BoundaryEvent'))
-    return 'a step cannot be interrupted. Model its outcome with an exclusive gateway after it';
-  if (is(element, 'InclusiveGateway', 'ComplexGateway')) return 'use exclusive and parallel gateways instead';
+  if (is(element, 'BoundaryEvent')) return unwatched(element);
+  if (is(element, 'ComplexGateway')) return 'use exclusive, inclusive and parallel gateways instead';
   if (element.eventGatewayType === 'Parallel') return 'it waits for several events at once';
   if (element.loopCharacteristics && is(element.loopCharacteristics, 'MultiInstanceLoopCharacteristics')) {
     return 'it is multi-instance. Use a loop, or a parallel block';
   }
-  if (element.triggeredByEvent) return 'an event starts it, not the flow';
+  if (element.triggeredByEvent) {
+    const [start, another] = startsIn(element);
+    const why = start && !another ? unwatched(start) : 'it needs exactly one start event';
+    return why && `an event starts it, but ${why}`;
+  }
   if (element.isForCompensation || triggers.includes('Compensate')) return 'there is no compensation';
-  if (is(element, 'AdHocSubProcess', 'Transaction')) return 'only plain sub-processes are inlined';
+  if (is(element, 'AdHocSubProcess', 'Transaction')) return 'only plain sub-processes can be run';
   if (Math.max(element.startQuantity ?? 1, element.completionQuantity ?? 1) > 1)
     return 'it takes or gives several tokens';
-  if (
-    isNested &&
-    is(element, 'EndEvent') &&
-    triggers.some((trigger) => trigger === 'Error' || trigger === 'Cancel')
-  ) {
-    return 'it throws out of its sub-process';
-  }
+  if (isNested && is(element, 'EndEvent') && triggers.includes('Cancel')) return 'it cancels a transaction';
   return is(element, 'Activity', 'Event', 'Gateway') ? undefined : 'it is no part of a process';
 }

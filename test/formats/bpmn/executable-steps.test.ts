@@ -380,7 +380,6 @@ describe('what is not carried out', () => {
       s: 'v:formKey',
       x1: 'colour',
       A: 'v:followUpDate, defaultValue of v:formField, v:stray',
-      B: 'v:inputOutput (v:inputParameter (p))',
       C: 'v:novel',
       A_B: 'v:executionListener (end Log)',
     });
@@ -415,7 +414,4 @@ describe('what is not carried out', () => {
     it(`refuses the file if it is a ${element[0]}`, () =>
       failure(executed(fileWith(CAMUNDA_7, ...element)), 'INVALID_INPUT', cause));
   }
-
-  it('refuses the file if it needs copies', () =>
-    failure(executed(model(CAMUNDA_7, 's x1 A x2 B C e, x1 D B, x2 C')), 'INVALID_INPUT', /never copied/));
 });

@@ -73,18 +73,11 @@ describe('importing BPMN', () => {
         error.report ? error : Promise.reject(error),
       );
       for (const code of new Set(codesOf(template.report ?? template))) met[code]++;
-      if (template.report) {
-        const isAcyclicChoice =
-          !hasParallel &&
-          flowsIn(paths).every(
-            ([from, to]) => !nodes.includes(to) || Number(to.slice(1)) > Number(from.slice(1) || -1),
-          );
-        expect(isAcyclicChoice, paths).to.equal(false);
-      } else {
+      if (template.report) expect(hasParallel, paths).to.equal(true);
+      else if (!template.graph.nodes.some(({ type }) => type === 'exit'))
         expect(sequencesOfGraph(template.graph), paths).to.deep.equal(sequencesOfDiagram(flowsIn(paths)));
-      }
     });
-    for (const code of ['COPIED', 'LOOP', 'DEADLOCK', 'UNSYNCHRONISED', 'UNSTRUCTURED'])
+    for (const code of ['COPIED', 'LOOP', 'DEADLOCK', 'UNSYNCHRONISED'])
       expect(met[code], code).to.be.above(3);
   });
 
@@ -103,11 +96,10 @@ describe('importing BPMN', () => {
     ]);
   });
 
-  it('caps the growth from copying', async () => {
+  it('copies nothing where that would add too much', async () => {
     const ladder = Array.from({ length: 25 }, (_, n) => `x${n} A${n} x${n + 1}, x${n} B${n} x${n + 2}`);
-    expect((await errorsOf(diagram(`s x0, ${ladder.join(', ')}, x25 e, x26 e`)))[0].message).to.match(
-      /too large/,
-    );
+    const { graph } = await imported(diagram(`s x0, ${ladder.join(', ')}, x25 e, x26 e`));
+    expect(graph.nodes.filter(({ type }) => type === 'step')).to.have.length(50);
   });
 
   it('inlines sub-processes, follows links, and makes lanes groups', async () => {
@@ -160,26 +152,23 @@ describe('importing BPMN', () => {
   it('names every element that cannot be kept, by ID and label', async () => {
     const custom = {
       b: '<boundaryEvent id="b" name="Too late" attachedToRef="A"/>',
-      o: '<inclusiveGateway id="o"/>',
+      o: '<complexGateway id="o"/>',
       M: '<task id="M" name="Each"><multiInstanceLoopCharacteristics/></task>',
-      M_e: condition('x'),
     };
     const errors = await errorsOf(diagram('s A o M e, M N e, b B e', custom));
     expect(errors.map(({ code, subjects }) => `${code} ${subjects}`)).to.deep.equal([
       'UNSUPPORTED o',
       'UNSUPPORTED M',
-      'INCLUSIVE_SPLIT M',
       'UNSUPPORTED b',
     ]);
     expect(errors.at(-1).message).to.match(/^The boundary event "Too late" \(b\) cannot be kept/);
   });
 
-  it('keeps a terminate end only where nothing runs beside it', async () => {
+  it('makes an exit of a terminate end only where something runs beside it', async () => {
     const custom = { e2: '<endEvent id="e2"><terminateEventDefinition/></endEvent>' };
     expect(await sketchOf(diagram('s x1 A e, x1 e2', custom))).to.equal('x1(A: A | option 2: )');
-    expect(
-      (await errorsOf(diagram('s p1 A e, p1 x1 B e, x1 e2', custom))).map(({ subjects }) => subjects),
-    ).to.deep.equal([['e2']]);
+    const { graph } = await imported(diagram('s p1 A e, p1 x1 B e, x1 e2', custom));
+    expect(graph.nodes.find(({ key }) => key === 'e2').exit).to.deep.equal({ leave: true, terminate: true });
   });
 
   const faults = {
@@ -193,8 +182,6 @@ describe('importing BPMN', () => {
     ],
     'an unreachable task': ['s A e, B e', /"B" \(B\) is unreachable/],
     'a cycle without an exit': ['s A B A', /cycle that no flow leaves/],
-    'a loop with two exits': ['s A x1 B x2 A, x1 C e, x2 D e', /loop with several exits/],
-    'parallel paths that cross': ['s p1 A p2 C p4 e, p1 B p3 D p4, p2 p3', /parallel paths that cross/],
     'a flow with a loose end': ['s A e, A Z', /\(A_Z\) leads from the task "A" \(A\) to nothing/, { Z: '' }],
     'an ID that is used twice': ['s A e', /duplicate ID <A>/, { before: '<task id="A"/>' }],
   };
@@ -259,21 +246,27 @@ describe('the rarer ways of saying something in BPMN', () => {
   const terminate = '<endEvent id="e2"><terminateEventDefinition/></endEvent>';
   const vendorCondition =
     '<conditionExpression xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:type="g:Own">a</conditionExpression>';
-  const refused = {
+  const kept = {
     'a terminate end behind a choice in a parallel branch': [
       diagram('s p1 A x1 p2 e, p1 B p2, x1 e2', { e2: terminate }),
-      'UNSUPPORTED',
+      'exit',
     ],
     'an event definition under a prefixed reference': [
       definitions(
         `<terminateEventDefinition id="t"/><process id="P">${elements('s p1 A e, p1 B e2', { e2: '<endEvent id="e2"><eventDefinitionRef>g:t</eventDefinitionRef></endEvent>' })}</process>`,
       ),
-      'UNSUPPORTED',
+      'exit',
     ],
     "conditions of a vendor's type": [
       diagram('s A B e, A C e2', { A_B: vendorCondition, A_C: vendorCondition }),
-      'INCLUSIVE_SPLIT',
+      'orSplit',
     ],
+  };
+  for (const [what, [xml, type]] of Object.entries(kept))
+    it(`are kept: ${what}`, async () =>
+      expect((await imported(xml)).graph.nodes.map((node) => node.type)).to.include(type));
+
+  const refused = {
     'a marker whose ID is taken': [
       diagram('s A e', { A: '<task id="A"><multiInstanceLoopCharacteristics id="s"/></task>' }),
       'NOT_BPMN',

@@ -1,6 +1,6 @@
 import type { Json } from '../../../domain/json.js';
-import type { StepOutline } from '../../../domain/process/model/outline.js';
-import { idOf, is, type Element, type Findings } from '../document.js';
+import type { HandlerOutline, StepOutline } from '../../../domain/process/model/outline.js';
+import { detailsOf, idOf, is, type Element, type Findings } from '../document.js';
 import { bodyOf, fromTemplate, variable } from '../formulas.js';
 import type { Markup, Tag } from '../markup.js';
 import { triggersOf } from '../support.js';
@@ -75,6 +75,37 @@ export class Behaviour {
     return this.known.get(element);
   }
 
+  /** What an error event writes when it catches. */
+  catchOf(event: Element): Pick<HandlerOutline, 'outputs' | 'keepResult'> {
+    const site = this.siteOf(event);
+    const { outputs, dropsResult } = mappingsOf(site, undefined, ['output']);
+    const definition = site.tag.one('errorEventDefinition');
+    const named = (['Code', 'Message'] as const).flatMap((part): Entries => {
+      const name =
+        definition?.get(`engine:error${part}Variable`) ??
+        (part === 'Code' ? definition?.get('engine:errorVariableName') : undefined);
+      return name ? [[name, `=error.${part.toLowerCase()}`]] : [];
+    });
+    const written = recordOf(site, [...named, ...outputs]);
+    return written ? { outputs: written, keepResult: !dropsResult || undefined } : {};
+  }
+
+  mappingsAround(subProcess: Element): Pick<Work, 'inputs' | 'outputs'> {
+    const site = this.siteOf(subProcess);
+    const { inputs, outputs } = mappingsOf(site);
+    if (inputs.length > 0)
+      site.warn(
+        'NOT_LOCAL',
+        `sets ${inputs.map(([name]) => `"${name}"`).join(', ')} for the whole instance, not only for what is inside it.`,
+      );
+    return { inputs: recordOf(site, inputs), outputs: recordOf(site, outputs) };
+  }
+
+  /** Flowable and Activiti can end the whole instance from inside a sub-process. */
+  terminatesAll(event: Element): boolean {
+    return this.siteOf(event).tag.one('terminateEventDefinition')?.get('engine:terminateAll') === 'true';
+  }
+
   skipConditionOf(element: Element): string | undefined {
     const site = this.siteOf(element);
     const text = site.tag.get('engine:skipExpression');
@@ -99,6 +130,13 @@ export class Behaviour {
     }
     if (isService)
       return automaticWork(site, holders, { worker: namedById(site, 'does not say what carries it out') });
+    if (is(element, 'Task') && !is(element, 'UserTask') && !detailsOf(element))
+      this.findings.add(
+        'info',
+        'WAITS_FOR_PERSON',
+        element,
+        'waits for a person, where other engines pass it by.',
+      );
     if (is(element, 'Task')) return this.personalWork(site);
     if (is(element, 'StartEvent')) this.readStart(site);
     const work = automaticWork(site, holders, {});

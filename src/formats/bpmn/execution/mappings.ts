@@ -148,7 +148,7 @@ function workerEntries(site: Site, side: Side): Entries {
 }
 
 /** An element's input and output mappings, around those of its connector. */
-export function mappingsOf(site: Site, connector?: Tag): Mappings {
+export function mappingsOf(site: Site, connector?: Tag, sides: Side[] = ['input', 'output']): Mappings {
   const unmapped: Mappings['unmapped'] = [];
   const zeebe = (side: Side) => site.tag.all('zeebe:ioMapping').flatMap((each) => each.all(`zeebe:${side}`));
   const entries = (side: Side, holders: (Tag | undefined)[]) => [
@@ -157,7 +157,7 @@ export function mappingsOf(site: Site, connector?: Tag): Mappings {
     ...workerEntries(site, side),
   ];
   return {
-    inputs: entries('input', [site.tag, connector]),
+    inputs: sides.includes('input') ? entries('input', [site.tag, connector]) : [],
     outputs: entries('output', [connector, site.tag]),
     unmapped,
     dropsResult: zeebe('output').length + site.tag.all('engine:externalWorkerOutParameter').length > 0,

@@ -8,17 +8,17 @@ const words = (text: string) => new Set(text.trim().split(/\s+/));
 /** Attributes that the recovery of the structure reads, or that it reports or refuses itself. */
 const STRUCTURAL_ATTRIBUTES = words(`
   id name sourceRef targetRef default isExecutable attachedToRef cancelActivity triggeredByEvent isForCompensation
-  startQuantity completionQuantity testBefore eventGatewayType calledElement messageRef language`);
+  startQuantity completionQuantity testBefore eventGatewayType calledElement messageRef errorRef language`);
 
 /** Elements that it reads. What is on them and in them is looked at in turn. */
 const STRUCTURAL_ELEMENTS = words(`
   extensionElements incoming outgoing conditionExpression standardLoopCharacteristics loopCondition laneSet childLaneSet
-  lane flowNodeRef messageEventDefinition terminateEventDefinition dataObject dataInputAssociation dataOutputAssociation
+  lane flowNodeRef messageEventDefinition terminateEventDefinition errorEventDefinition dataObject dataInputAssociation dataOutputAssociation
   sourceRef targetRef sequenceFlow`);
 
 /** Elements that it reads, reports or refuses as a whole. */
 const SETTLED_ELEMENTS =
-  /^(graftwork:details|eventDefinitionRef|multiInstanceLoopCharacteristics|(?!message|terminate)\w+EventDefinition)$/;
+  /^(graftwork:details|eventDefinitionRef|multiInstanceLoopCharacteristics|(?!message|terminate|error)\w+EventDefinition)$/;
 
 /** These change nothing that an instance does: they are for readers, modellers, or another engine's housekeeping. */
 const HARMLESS = words(`
