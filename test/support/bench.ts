@@ -73,8 +73,8 @@ export class TemplateBench extends Stream {
     return this.record(changeTemplate(this.state, { changes }, environment));
   }
 
-  redraft(outline) {
-    this.record(draftVersion(this.state, { outline }, environment));
+  redraft(outline, file) {
+    this.record(draftVersion(this.state, { outline, file }, environment));
     return this;
   }
 

@@ -131,5 +131,5 @@ export const when = (condition, attributes = '') =>
 /** A template on the bench from a file's first executable process, with the outline and the report's entries. */
 export async function executed(bytes) {
   const [{ outline, facts, entries }] = (await readExecutables(bytes)).processes;
-  return Object.assign(new TemplateBench(outline, facts), { outline: plain(outline), entries });
+  return Object.assign(new TemplateBench(outline, facts), { outline: plain(outline), facts, entries });
 }
