@@ -16,23 +16,21 @@ const files = readdirSync(folder, { recursive: true })
 
 /** Each construct that is not supported yet: the refusal's words, and what the file must then hold. */
 const CONSTRUCTS = {
-  'boundary event': [/^The boundary event/, /<(\w+:)?boundaryEvent/],
+  'boundary event other than an error': [/^The boundary event.* only errors can/, /<(\w+:)?boundaryEvent/],
   'call activity': [/calls another process/, /<(\w+:)?callActivity/],
   wait: [/it waits for/, /<(\w+:)?(receiveTask|intermediateCatchEvent|eventBasedGateway)/],
   'throw without a worker': [/without naming a worker/, /<(\w+:)?(intermediateThrowEvent|sendTask)/],
-  'event sub-process': [/an event starts it/, /triggeredByEvent="true"/],
-  'inclusive gateway': [/^The inclusive gateway/, /<(\w+:)?inclusiveGateway/],
+  'event sub-process other than an error': [/an event starts it, but only errors/, /triggeredByEvent="true"/],
   'multi-instance': [/multi-instance/, /multiInstanceLoopCharacteristics/],
   'compensation or transaction': [
-    /no compensation|^The transaction/,
+    /no compensation|^The transaction|cancels a transaction/,
     /isForCompensation="true"|compensateEvent|:transaction/,
   ],
-  'end that interrupts': [/would terminate|throws out of/, /(terminate|error|cancel)EventDefinition/],
-  'flow that forms no blocks': [/forms? no block|tangle/, /<(\w+:)?exclusiveGateway/],
 };
 
 /** The files with a modelling error, and the explanation that each must get. */
 const UNSOUND = {
+  'camunda-consulting+camunda-7-code-examples/db73-process.bpmn': /gone back to while other paths/,
   'UKHomeOffice+hocs-workflow/TO_HOME_SEC.bpmn': /exclusive merge that parallel paths/,
   'camunda-consulting+camunda-7-code-examples/CreateLoadProcess.bpmn': /cycle that no flow leaves/,
 };
@@ -102,7 +100,13 @@ function keepsPeople(element, node) {
     [candidateUsers, node?.users],
     [candidateGroups, node?.groups],
   ];
-  return node && !node.worker && pairs.every(([wanted, found]) => listed(wanted) === listed(found));
+  return (
+    node &&
+    !node.worker &&
+    pairs.every(
+      ([wanted, found]) => listed(wanted === '$INITIATOR' ? '${initiator}' : wanted) === listed(found),
+    )
+  );
 }
 
 /** Its text must be in a condition of its gateway, but for the exit of a loop whose way back says the opposite. */
@@ -123,7 +127,7 @@ function keepsCondition(flow, { nodes, edges }) {
   );
 }
 
-/** The IDs of the elements that have lost their worker, people or condition. */
+/** The IDs of the elements that have lost their worker, their people, or a condition of a flow out of them. */
 async function lossesIn(bytes, templates) {
   const { rootElement } = await new BpmnModdle().fromXML(bytes.toString());
   return templates.flatMap(({ key, graph }) =>
@@ -131,7 +135,7 @@ async function lossesIn(bytes, templates) {
       const node = graph.nodes.find((each) => each.key === element.id);
       return keepsWorker(element, node) && keepsPeople(element, node) && keepsCondition(element, graph)
         ? []
-        : element.id;
+        : (element.sourceRef ?? element).id;
     }),
   );
 }
