@@ -11,7 +11,7 @@ import type { Snapshots } from './snapshots.js';
 import { StateCache } from './state-cache.js';
 import { StreamQueue } from './stream-queue.js';
 import { SNAPSHOTS } from './tokens.js';
-import { weightOf, weightOfJson } from './weight.js';
+import { weightOf, weightOfJson } from '../domain/weight.js';
 
 const MOST_ATTEMPTS = 12;
 /** What a state may keep of an event besides its data: its time, its agent and its idempotency key. */

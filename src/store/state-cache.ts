@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { LRUCache } from 'lru-cache';
-import { weightOf } from './weight.js';
+import { weightOf } from '../domain/weight.js';
 
 const MOST_STREAMS = 2000;
 const MOST_BYTES = Math.min(Math.floor(getHeapStatistics().heap_size_limit / 5), 512 * 1024 * 1024);

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { StateCache } from '../../src/store/state-cache.js';
-import { weightOf, weightOfJson } from '../../src/store/weight.js';
+import { weightOf, weightOfJson } from '../../src/domain/weight.js';
 
 const many = (part) => Array.from({ length: 1000 }, (_, n) => part(n));
 const held = (cache, streams) => streams.filter((stream) => cache.get(stream));

@@ -15,7 +15,7 @@ import {
 } from '@eventstore/db-client';
 import { InvalidInputException } from '../../domain/errors.js';
 import { addressOf, Remote, type RemoteOptions } from '../remote.js';
-import { weightOfJson } from '../weight.js';
+import { weightOfJson } from '../../domain/weight.js';
 
 export type EsdbRecord = RecordedEvent;
 
