@@ -1,7 +1,8 @@
 import { CreateLog, WriteLogEntry } from '../automation/logs.js';
 import type { Session } from '../domain/access/session.js';
 import { InvalidInputException, UnknownEntityException } from '../domain/errors.js';
-import { isRecord, type Json } from '../domain/json.js';
+import { namedEntries } from '../domain/fields.js';
+import type { Json } from '../domain/json.js';
 import type { Logger } from '../domain/logger.js';
 import { EXECUTION_HISTORY, MAIN_SOURCE, type LogColumn, type LogSchema } from '../domain/logs/log.js';
 import { InjectedService } from '../platform/injected-service.js';
@@ -38,9 +39,11 @@ export class Log implements LogSchema {
 
   /** Gives the entry's ID. A column that is left out is null. */
   async write(session: Session, entry: Record<string, LogValue>): Promise<number> {
-    const values = isRecord(entry)
-      ? Object.fromEntries(Object.entries(entry).map(([key, value]) => [key, withIsoDates(value)]))
-      : entry;
+    const given = namedEntries(entry);
+    // What has no entries is left for the command to refuse.
+    const values = given
+      ? Object.fromEntries(given.map(([key, value]) => [key, withIsoDates(value)]))
+      : (entry as Record<string, Json>);
     return this.#buses.commands.dispatch(
       session,
       new WriteLogEntry({ source: this.#source, log: this.name, entry: values }),

@@ -2,7 +2,8 @@ import type { Session } from '../domain/access/session.js';
 import type { AnyCommand } from '../commands/command.js';
 import type { Buses } from '../automation/series.js';
 import { InvalidInputException } from '../domain/errors.js';
-import { excerpt, isRecord } from '../domain/json.js';
+import { visibleFields } from '../domain/fields.js';
+import { excerpt } from '../domain/json.js';
 import type { Fields, ResultOf } from '../messages/message.js';
 import type { AnyQuery } from '../queries/query.js';
 
@@ -47,9 +48,10 @@ export function flat(locales: Locales): string[] {
   return locales.flatMap((locale) => locale ?? []);
 }
 
-/** Spreading a number or string would quietly give no options at all. */
+/** Fit for spreading, which would quietly lose getters, and give no options at all for a number or string. */
 export function named<T extends object>(options: T | undefined): T {
   const given: unknown = options ?? {};
-  if (isRecord(given)) return given as T;
+  const fields = visibleFields(given);
+  if (fields) return Object.fromEntries(fields) as T;
   throw new InvalidInputException(`Options must be an object with named fields, not ${excerpt(given)}.`);
 }

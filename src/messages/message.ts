@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import type { Role } from '../domain/access/session.js';
 import { InvalidInputException } from '../domain/errors.js';
-import { isRecord } from '../domain/json.js';
+import { visibleFields } from '../domain/fields.js';
 import type { Shape } from './shape.js';
 
 declare const RESULT: unique symbol;
@@ -15,10 +15,10 @@ export abstract class Message<Self, Result> {
 
   constructor(fields?: Fields<Self>) {
     if (fields === undefined) return;
-    if (!isRecord(fields))
-      throw new InvalidInputException(`${new.target.name} takes an object with its fields.`);
+    const given = visibleFields(fields);
+    if (!given) throw new InvalidInputException(`${new.target.name} takes an object with its fields.`);
     // Defined rather than assigned, so that a field named __proto__ is reported like any unknown one.
-    for (const [field, value] of Object.entries(fields)) {
+    for (const [field, value] of given) {
       Object.defineProperty(this, field, { value, enumerable: true, writable: true, configurable: true });
     }
   }
