@@ -1,4 +1,6 @@
 import type { InputHTMLAttributes } from 'react';
+import { parseJson } from '../../../src/formats/json.js';
+import { survivesParsing } from '../../../src/formats/json-numbers.js';
 import type { Json, Values, ValueType } from '../../../src/index.js';
 import { Field, type FormText } from './forms.js';
 
@@ -30,12 +32,10 @@ function textOf(type: ValueType, value: Json | undefined): string {
 /** An empty field has no value. */
 export function valueOf({ name, type }: Slot, text: string): Json | undefined {
   if (text === '' || TEXTUAL.includes(type)) return text || undefined;
-  if (type === 'integer' || type === 'float') return Number(text);
-  try {
-    return JSON.parse(text) as Json;
-  } catch {
-    throw new Error(`“${name}” is not valid JSON.`);
-  }
+  if (type !== 'integer' && type !== 'float')
+    return parseJson(new TextEncoder().encode(text), `“${name}”`) as Json;
+  if (survivesParsing(text)) return Number(text);
+  throw new Error(`“${name}” cannot be kept exactly: ${text} would become ${Number(text)}.`);
 }
 
 export function valuesOf(slots: Slot[], text: FormText): Values {
