@@ -10,6 +10,7 @@ import { addOperations } from './operations.js';
 import { addRepository } from './repository.js';
 import { addServe } from './serve.js';
 import { addTemplates } from './templates.js';
+import { print } from './terminal.js';
 import { addTokens } from './tokens.js';
 
 export const program: Command = addGlobalOptions(new Command('graftwork'))
@@ -21,11 +22,10 @@ export const program: Command = addGlobalOptions(new Command('graftwork'))
     '\nExit codes: 0 done, 1 refused, 2 bad input, 3 not found, 4 the store or a service failed.',
   )
   .configureOutput({
-    outputError(text, write) {
+    outputError(text) {
       const message = text.replace(/^error: /, '').trim();
-      write(
-        program.opts<GlobalOptions>().json ? `${JSON.stringify({ code: 'INVALID_INPUT', message })}\n` : text,
-      );
+      const { json } = program.opts<GlobalOptions>();
+      print(json ? JSON.stringify({ code: 'INVALID_INPUT', message }) : text.trimEnd(), process.stderr);
     },
   })
   .exitOverride();

@@ -2,6 +2,7 @@ import { PassThrough, Readable } from 'node:stream';
 import { expect } from 'chai';
 import { printContent } from '../../src/cli/terminal.js';
 import { toCsv } from '../../src/formats/csv.js';
+import { graftwork } from '../support/cli.js';
 
 async function printed(content, isTTY) {
   const stream = Object.assign(new PassThrough(), { isTTY });
@@ -20,5 +21,12 @@ describe('content that the command line prints', () => {
   it('reaches a file or pipe byte for byte', async () => {
     const content = Buffer.concat([csv, Buffer.of(0x9b, 0xff)]);
     expect(await printed(content, false)).to.deep.equal(content);
+  });
+});
+
+describe('a mistake in the arguments', () => {
+  it('is echoed without its control characters', async () => {
+    const { code, stderr } = await graftwork(['--\u001b[2J']);
+    expect([code, stderr]).to.deep.equal([2, "error: unknown option '--\\u001b[2J'\n"]);
   });
 });
