@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import parseRange from 'range-parser';
-import { UnknownEntityException } from '../domain/errors.js';
+import { InvalidInputException, UnknownEntityException } from '../domain/errors.js';
 import type { Content } from '../domain/repository/entity.js';
 import { GetEntity, GetIconImage, StreamResource } from '../queries/catalogue.js';
 import { sha256 } from '../store/hash.js';
@@ -97,7 +97,10 @@ export function downloadRoutes(server: FastifyInstance, { queries }: Backend): v
   server.get('/api/icons/:id', async (request, reply) => {
     const { address, number } = addressIn(request);
     const [width = number('height'), height = width] = [number('width'), number('height')];
-    const dimension = width === undefined || height === undefined ? undefined : { width, height };
+    const index = number('index');
+    if (index !== undefined && width !== undefined)
+      throw new InvalidInputException('Give an index or a size, not both.');
+    const dimension = width === undefined || height === undefined ? index : { width, height };
     const image = await queries.ask(request.session, new GetIconImage({ ...address, dimension }));
     const open = (range?: Range) =>
       Promise.resolve(

@@ -55,6 +55,7 @@ function otherPaths() {
   const size = ['width', 'height'].map((side) =>
     parameter('query', side, 'By default, the largest image.', 'integer'),
   );
+  const index = parameter('query', 'index', 'In place of a size; 0 is the smallest image.', 'integer');
   const from = parameter(
     'query',
     'from',
@@ -66,7 +67,11 @@ function otherPaths() {
       get: operation('Downloads a resource, with ETag and Range.', BINARY, { parameters: scope }),
     },
     '/api/icons/{id}': {
-      get: operation("Downloads an icon's image.", { 'image/png': {} }, { parameters: [...scope, ...size] }),
+      get: operation(
+        "Downloads an icon's image.",
+        { 'image/png': {} },
+        { parameters: [...scope, ...size, index] },
+      ),
     },
     '/api/events': {
       get: operation('Streams the committed events.', { 'text/event-stream': text }, { parameters: [from] }),
