@@ -103,10 +103,10 @@ export class ProjectionRunner {
   /** Builds every view again beside the one in use, which keeps answering until the new one takes over. */
   rebuild(onProgress?: (progress: RebuildProgress) => void): Promise<void> {
     const rebuildAll = async () => {
-      const fresh = this.projections.map((each) =>
-        View.create(each, `${this.fileOf(each)}.rebuild`, 'SCRATCH'),
-      );
+      const fresh: View[] = [];
       try {
+        for (const each of this.projections)
+          fresh.push(await View.create(each, `${this.fileOf(each)}.rebuild`, 'SCRATCH'));
         await this.feed(fresh, await this.log.head(), onProgress);
         for (const view of fresh) await view.addIndexes();
         for (const view of fresh) await this.queue.run(view.projection.name, () => this.takeOver(view));
@@ -142,7 +142,11 @@ export class ProjectionRunner {
       }
     };
     try {
-      const answer = attempt(this.views.get(projection));
+      const view = this.views.get(projection);
+      // A store that went back in time may have grown to the same head again, with other events.
+      const last = view?.position() === head ? view.lastEvent() : undefined;
+      const isSamePast = !last || (await this.log.lastId(last.stream)) === last.id;
+      const answer = isSamePast && this.views.get(projection) === view ? attempt(view) : undefined;
       if (answer) return answer.value;
     } catch (error) {
       if (!this.diagnosis.blamesFile(error)) throw failure(projection.name, error);
@@ -182,7 +186,7 @@ export class ProjectionRunner {
     this.requireRunning();
     if (this.views.get(projection)?.isReplaced()) this.drop(projection, false);
     const known = this.views.get(projection);
-    const view = known ?? View.open(projection, this.fileOf(projection));
+    const view = known ?? (await View.open(projection, this.fileOf(projection)));
     try {
       const last = view.lastEvent();
       if (last ? await this.log.holds(last) : known || view.position() === 0)
@@ -194,7 +198,9 @@ export class ProjectionRunner {
     view.db.close();
     this.views.delete(projection);
     this.aggregates.forget();
-    return ensure(this.views, projection, () => View.create(projection, view.db.file));
+    const fresh = await View.create(projection, view.db.file);
+    this.views.set(projection, fresh);
+    return fresh;
   }
 
   private async feed(views: View[], head: number, onProgress?: (progress: RebuildProgress) => void) {

@@ -4,7 +4,7 @@ import type { EventType, RecordedEvent } from '../domain/events.js';
 import { markOf, type EventMark } from '../store/event-log.js';
 import { sha256 } from '../store/hash.js';
 import type { LogPage, StoredEvent } from '../store/ports.js';
-import { Database, isDamage, removeDatabase, type Mode } from '../store/sqlite/database.js';
+import { Database, isDamage, removeDatabase, whenUnlocked, type Mode } from '../store/sqlite/database.js';
 import type { Projection } from './projection.js';
 
 interface Checkpoint {
@@ -14,6 +14,9 @@ interface Checkpoint {
 }
 
 type Apply = (db: Database, event: RecordedEvent) => void;
+
+/** How long opening waits for another process that holds the file. */
+const PATIENCE_MS = 15_000;
 
 function inodeOf(file: string): bigint | undefined {
   return statSync(file, { bigint: true, throwIfNoEntry: false })?.ino;
@@ -31,9 +34,9 @@ export class View {
   }
 
   /** Opens the file, and begins it anew if it is damaged or was made by another form of the projection. */
-  static open(projection: Projection, file: string): View {
+  static async open(projection: Projection, file: string): Promise<View> {
     try {
-      const view = View.prepare(projection, file);
+      const view = await whenUnlocked(() => View.prepare(projection, file), PATIENCE_MS);
       if (view) return view;
     } catch (error) {
       if (!isDamage(error)) throw error;
@@ -41,9 +44,12 @@ export class View {
     return View.create(projection, file);
   }
 
-  static create(projection: Projection, file: string, mode?: Mode): View {
+  static async create(projection: Projection, file: string, mode?: Mode): Promise<View> {
     removeDatabase(file);
-    return present(View.prepare(projection, file, mode), 'the new view');
+    return present(
+      await whenUnlocked(() => View.prepare(projection, file, mode), PATIENCE_MS),
+      'the new view',
+    );
   }
 
   private static prepare(projection: Projection, file: string, mode: Mode = 'NORMAL'): View | undefined {
@@ -65,6 +71,7 @@ export class View {
         db.hasTable('_checkpoint') &&
         db.get<Checkpoint>('SELECT * FROM _checkpoint')?.fingerprint === fingerprint
       ) {
+        db.allowBlocking();
         view = new View(projection, db);
       }
       return view;

@@ -16,6 +16,7 @@ import {
 import type { Clock } from '../domain/clock.js';
 import { InvalidStateException } from '../domain/errors.js';
 import { EventLog } from '../store/event-log.js';
+import { LogCursor, LostPast } from '../store/log-cursor.js';
 import { CLOCK } from '../store/tokens.js';
 
 /** Lets queries wait for streams. One reader follows the log for all of them, and only while some wait. */
@@ -68,17 +69,22 @@ export class StreamWatch {
   }
 
   private follow(subscriber: Subscriber<Set<string> | undefined>): Subscription {
-    let position: number | undefined;
+    let cursor: LogCursor | undefined;
     const read = async () => {
-      if (position === undefined) {
-        position = await this.log.head();
-        subscriber.next(undefined);
-      }
       while (!subscriber.closed) {
-        const page = await this.log.readAll(position);
-        if (page.position <= position) return;
-        position = page.position;
-        subscriber.next(new Set(page.events.map(({ stream }) => stream)));
+        if (!cursor) {
+          cursor = await LogCursor.after(this.log, await this.log.head());
+          subscriber.next(undefined);
+        }
+        const { position } = cursor;
+        try {
+          const events = await cursor.next();
+          if (cursor.position <= position) return;
+          subscriber.next(new Set(events.map(({ stream }) => stream)));
+        } catch (error) {
+          if (!(error instanceof LostPast)) throw error;
+          cursor = undefined;
+        }
       }
     };
     // Changes that come during a read call for one more. A read that fails is made up for at the next.

@@ -3,7 +3,8 @@ import { cpSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect } from 'chai';
-import { headOf, openApp, withStore } from '../support/app.js';
+import { View } from '../../src/projections/view.js';
+import { headOf, openApp, tempFolder, withStore } from '../support/app.js';
 import { failure } from '../support/failure.js';
 import { component, release } from '../support/repository.js';
 
@@ -47,7 +48,7 @@ describe('the views', () => {
     });
   }
 
-  for (const count of [0, 1, 3]) {
+  for (const count of [0, 1, 2, 3]) {
     it(`follow a store that goes back in time under them, and then gets ${count} other events`, async () => {
       const { app, s, data } = await openApp();
       const comments = async () => (await app.revisions.getAllBranches(s)).map(({ comment }) => comment);
@@ -64,6 +65,17 @@ describe('the views', () => {
       expect((await app.revisions.createBranch(s)).branch).to.equal(count + 2);
     });
   }
+
+  it('wait without blocking for an empty file that another process has locked', async () => {
+    const file = join(tempFolder(), 'locked.db');
+    const other = new Sqlite(file).exec('BEGIN EXCLUSIVE');
+    const opening = View.open({ name: 'some', version: 1, schema: 'CREATE TABLE t (a)', handlers: {} }, file);
+    // Only a thread that is free gets to release the lock.
+    setImmediate(() => other.close());
+    const view = await opening;
+    expect(view.position()).to.equal(0);
+    view.db.close();
+  });
 
   it('are left alone beside an event store that was cut to nothing', async () => {
     const data = await closedApp();

@@ -4,7 +4,7 @@ import Sqlite from 'better-sqlite3';
 import { ensure } from '../../domain/collections.js';
 import { makeFile, makePrivate } from '../private-files.js';
 
-/** SQLite waits for a lock by blocking the thread. A view may do so briefly, while another node creates its file. */
+/** SQLite waits for a lock by blocking the thread. An open view may do so briefly, while another node recovers its journal. */
 const VIEW_BLOCKING_MS = 1000;
 
 export function sqliteCode(error: unknown): string {
@@ -46,8 +46,8 @@ export function sealDatabase(file: string): void {
 }
 
 /**
- * Only `FULL` keeps acknowledged commits through a power loss. A `SCRATCH` file is lost in any crash. `FULL` and
- * `READ_ONLY` fail at once at a lock, so their work belongs in `whenUnlocked`.
+ * Only `FULL` keeps acknowledged commits through a power loss. A `SCRATCH` file is lost in any crash. A connection
+ * fails at once at a lock, so opening it and its work belong in `whenUnlocked`.
  */
 export type Mode = 'FULL' | 'NORMAL' | 'SCRATCH' | 'READ_ONLY';
 
@@ -57,7 +57,7 @@ export class Database {
   private readonly statements = new Map<string, Sqlite.Statement>();
   private readonly rawStatements = new Map<string, Sqlite.Statement>();
   private readonly transaction: Sqlite.Transaction<(work: () => unknown) => unknown>;
-  private readonly blockingMs: number;
+  private blockingMs = 0;
 
   constructor(
     readonly file: string,
@@ -68,21 +68,26 @@ export class Database {
     const writesFile = mode !== 'READ_ONLY' && file !== ':memory:';
     // SQLite gives its journals the mode of the database.
     if (writesFile) makeFile(file);
-    this.blockingMs = mode === 'NORMAL' ? VIEW_BLOCKING_MS : 0;
-    this.connection = new Sqlite(file, { timeout: this.blockingMs, readonly: mode === 'READ_ONLY' });
+    this.connection = new Sqlite(file, { timeout: 0, readonly: mode === 'READ_ONLY' });
     try {
       inspect?.(this);
       if (writesFile) filesOf(file).forEach(makePrivate);
       this.transaction = this.connection.transaction((work) => work());
       if (mode === 'SCRATCH') this.exec('PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF');
       if (mode === 'READ_ONLY' || mode === 'SCRATCH') return;
-      this.enterWalMode();
+      this.connection.pragma('journal_mode = WAL');
       this.connection.pragma(`synchronous = ${mode}`);
       this.connection.pragma('journal_size_limit = 67108864');
     } catch (error) {
       this.connection.close();
       throw error;
     }
+  }
+
+  /** For a file in WAL mode, whose readers meet a lock seldom and never for long. */
+  allowBlocking(): void {
+    this.blockingMs = VIEW_BLOCKING_MS;
+    this.connection.pragma(`busy_timeout = ${this.blockingMs}`);
   }
 
   exec(script: string): void {
@@ -172,18 +177,5 @@ export class Database {
 
   private preparedRaw(sql: string): Sqlite.Statement {
     return ensure(this.rawStatements, sql, () => this.connection.prepare(sql).raw());
-  }
-
-  /** SQLite does not wait for this switch when two processes create the file at the same moment. */
-  private enterWalMode(): void {
-    for (const deadline = Date.now() + this.blockingMs; ;) {
-      try {
-        this.connection.pragma('journal_mode = WAL');
-        return;
-      } catch (error) {
-        if (sqliteCode(error) !== 'SQLITE_BUSY' || Date.now() >= deadline) throw error;
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
-      }
-    }
   }
 }
