@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { messageOf } from '../../domain/errors.js';
 import { excerpt } from '../../domain/json.js';
 import type { Expression, ExpressionLanguage, Scope } from '../../domain/process/model/expressions.js';
+import { weightOf } from '../../domain/weight.js';
 import { toBoolean } from './el/coercion.js';
 import { evaluateEl } from './el/interpreter.js';
 import { parseEl } from './el/parser.js';
@@ -32,6 +33,8 @@ export function isJakartaEl(text: string): boolean {
 }
 
 interface Program {
+  /** The heap that its tree takes, which may be a hundred times its text. */
+  weight: number;
   isEl: boolean;
   inspect(known: string[]): Omit<Expression, 'expression'>;
   run(scope: Scope, work: Work): Value;
@@ -41,6 +44,7 @@ function compile(expression: string, names: string[]): Program {
   if (isJakartaEl(expression)) {
     const { root, ...found } = resolve(parseEl(expression), names);
     return {
+      weight: weightOf([root, found]),
       isEl: true,
       inspect: () => structuredClone(found),
       run: (scope, work) => evaluateEl(root, scope, work),
@@ -48,6 +52,7 @@ function compile(expression: string, names: string[]): Program {
   }
   const root = parseFeel(expression, names);
   return {
+    weight: weightOf([root]),
     isEl: false,
     inspect: (known) => readsOfFeel(root, known),
     run: (scope, work) => new Interpreter(scope, work).evaluate(root),
@@ -56,8 +61,8 @@ function compile(expression: string, names: string[]): Program {
 
 const programs = new LRUCache<string, Program>({
   max: 5000,
-  maxSize: 1_000_000,
-  sizeCalculation: (_program, key) => key.length,
+  maxSize: 32 * 1024 * 1024,
+  sizeCalculation: ({ weight }, key) => weight + 2 * key.length,
 });
 
 function programFor(expression: string, known: string[]): Program {

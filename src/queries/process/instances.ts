@@ -13,6 +13,7 @@ import { withCase } from '../../domain/process/running/loading.js';
 import { Declare } from '../../messages/message.js';
 import { integer, optional, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
+import { eventPage } from '../event-page.js';
 import { answer, Query, type QueryContext } from '../query.js';
 import { fromCase } from './from-case.js';
 
@@ -81,7 +82,6 @@ export class GetInstanceEvents extends Query<GetInstanceEvents, Recorded<Instanc
 
 answer(GetInstanceEvents, async ({ instance: id, after = 0, limit = 100 }, { aggregates, log }) => {
   requireStarted(await aggregates.read(instance(id)));
-  const events = [];
-  for await (const event of log.replay(instance(id).stream, after, after + limit)) events.push(event);
+  const events = await eventPage(log.replay(instance(id).stream, after, after + limit));
   return events as Recorded<InstanceEvent>[];
 });
