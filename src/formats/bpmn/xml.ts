@@ -1,7 +1,10 @@
 import { createHash } from 'node:crypto';
 import { InvalidInputException, LimitExceededException } from '../../domain/errors.js';
 import { problem, reportOf } from '../../domain/report.js';
+import { weighingMarkup } from '../markup-weight.js';
 import { decodeText, markedEncoding } from '../text.js';
+import { atOnce } from '../weight.js';
+import { Strays } from './strays.js';
 
 const MAX_BPMN_BYTES = 32 * 1024 * 1024;
 const MOST_DEPTH = 200;
@@ -87,10 +90,12 @@ function withPlainAttributes(tag: string, element: string): string {
 export function preparedXml(bytes: Uint8Array): string {
   if (bytes.length > MAX_BPMN_BYTES)
     throw new LimitExceededException(`The file has ${bytes.length} bytes; the limit is ${MAX_BPMN_BYTES}.`);
+  atOnce(weighingMarkup(bytes, 'The file'));
   const text = decode(bytes).replace(/\r\n?/g, '\n');
   if (!/^\s*</.test(text)) throw notBpmn(text.trim() === '' ? 'it is empty' : 'it is not XML');
   const open: string[] = [];
   const kept: string[] = [];
+  const strays = new Strays();
   for (const { 0: token, index } of text.matchAll(MARKUP)) {
     const fail = (complaint: string) =>
       notBpmn(`line ${text.slice(0, index).split('\n').length} ${complaint}`);
@@ -102,18 +107,22 @@ export function preparedXml(bytes: Uint8Array): string {
     }
     if (open.length > 0 && !open[1]?.endsWith('BPMNDiagram') && !/^<(\?|!--)/.test(token)) {
       const isReference = !token.startsWith('<') && REFERENCES.test(open.at(-1) ?? '');
-      if (isReference)
-        kept.push(disguised(open.at(-1)?.endsWith('flowNodeRef') ? token : withoutPrefix(token)));
-      else kept.push(name === undefined ? token : withPlainAttributes(token, name));
+      if (name !== undefined && !closes) strays.open(name, token.matchAll(ATTRIBUTE), open.length);
+      else if (name === undefined) strays.text(token, open.length);
+      if (!strays.isForeign(open.length)) {
+        if (isReference)
+          kept.push(disguised(open.at(-1)?.endsWith('flowNodeRef') ? token : withoutPrefix(token)));
+        else kept.push(name === undefined ? token : withPlainAttributes(token, name));
+      }
     }
     if (name !== undefined && (closes || token.endsWith('/>')) && open.pop() !== name)
       throw fail(`closes <${name}>, which is not open there`);
   }
   if (open.length > 0) throw notBpmn(`it ends before <${open.at(-1) ?? ''}> is closed`);
+  const xml = kept.join('');
+  strays.requireFew(xml);
   // Its parser also cuts a numeric reference to 16 bits.
-  return kept
-    .join('')
-    .replace(/&#(x[\da-f]{5}|\d{5,6});/gi, (_, code: string) =>
-      String.fromCodePoint(Number(code.replace(/^x/i, '0x'))),
-    );
+  return xml.replace(/&#(x[\da-f]{5}|\d{5,6});/gi, (_, code: string) =>
+    String.fromCodePoint(Number(code.replace(/^x/i, '0x'))),
+  );
 }
