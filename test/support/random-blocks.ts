@@ -116,7 +116,11 @@ export function randomBlockChange(dice, graph, name, withData) {
   });
   const anchors = () => dice.times(0, 2, () => dice.pick(nodes).id);
   const everyKind = ['step', 'exit', 'sectionStart', 'sectionEnd', 'merge', 'orJoin', 'stagesEnd'];
+  const writer = dice.pick(nodes.filter(({ writes }) => writes));
+  // A reader that counts on one writer alone, over a sync edge.
+  const reader = () => between([writer.id], [], { step: name, reads: [writer.writes[0].element] });
   return dice.pick([
+    ...Array(writer ? 5 : 0).fill(reader),
     ...Array(8).fill(() => randomChange(dice, graph, name, withData)),
     () => between(anchors(), anchors(), step()),
     () => ({ type: 'InsertBlock', ...gap(), block: maker.block(exits, 1) }),
