@@ -1,0 +1,123 @@
+import { expect } from 'chai';
+import { Findings, readDefinitions } from '../../../src/formats/bpmn/document.js';
+import { elementId } from '../../../src/formats/bpmn/writing/details.js';
+import { writeBpmn } from '../../../src/formats/bpmn/writing/export.js';
+import { TemplateBench } from '../../support/bench.js';
+import { imported } from '../../support/bpmn.js';
+import { forAllAsync, tally } from '../../support/dice.js';
+import { failure } from '../../support/failure.js';
+import { make, movesOf } from '../../support/moves.js';
+import { randomBlocks } from '../../support/random-blocks.js';
+import { Tokens } from '../../support/tokens.js';
+
+const xmlOf = ({ graph }) => writeBpmn({ name: 'Test', elements: [], graph }).xml;
+const openIn = ({ graph }) => graph.nodes.filter(({ work }) => work);
+
+/** Other engines know nothing of failures, as the export's report says. */
+const nextMove = (dice, { graph }) =>
+  dice.pick(movesOf(graph, { withStarts: false }).filter(({ verb }) => verb !== 'fail'));
+
+function kindOf({ $type, triggeredByEvent, eventDefinitions: [definition] = [] }) {
+  if ($type === 'bpmn:SubProcess') return triggeredByEvent ? 'eventSub' : 'sub';
+  if ($type === 'bpmn:EndEvent' && definition)
+    return /Terminate/.test(definition.$type) ? 'terminate' : 'throw';
+  return /^bpmn:([A-Z][a-z]+)/.exec($type)[1].toLowerCase();
+}
+
+/** A file as the token rules take it, without our details. A link is a flow, and an escalation has a code with ^. */
+async function diagramOf(xml) {
+  const { rootElements } = await readDefinitions(Buffer.from(xml), new Findings());
+  const within = ({ flowElements = [] }) => flowElements.flatMap((each) => [each, ...within(each)]);
+  const all = rootElements.flatMap(within);
+  const linkOf = ({ eventDefinitions }) => eventDefinitions?.[0].name;
+  const [nodes, flows] = [[], []];
+  for (const element of all) {
+    const { id, name, $type, $parent, sourceRef, targetRef, attachedToRef, eventDefinitions } = element;
+    if (sourceRef) {
+      flows.push({ id, name, from: sourceRef.id, to: targetRef.id, condition: name && '?' });
+      continue;
+    }
+    const { errorRef, escalationRef } = eventDefinitions?.[0] ?? {};
+    const code = escalationRef ? `^${escalationRef.escalationCode}` : errorRef?.errorCode;
+    const parent = $parent.$type === 'bpmn:Process' ? undefined : $parent.id;
+    nodes.push({ id, kind: kindOf(element), parent, host: attachedToRef?.id, code });
+    if ($type !== 'bpmn:IntermediateThrowEvent') continue;
+    const landing = $parent.flowElements.find(
+      (each) => /Catch/.test(each.$type) && linkOf(each) === linkOf(element),
+    );
+    flows.push({ id: `${id} link`, from: id, to: landing.id });
+  }
+  return { nodes, flows };
+}
+
+class OtherEngine extends Tokens {
+  catcherOf(id, code) {
+    if (!code.startsWith('^')) return super.catcherOf(id, code);
+    return (
+      this.nodes.find((each) => each.host === id && each.code === code) ??
+      this.catcherOf(this.parentOf(id), code)
+    );
+  }
+
+  /** BPMN leaves the order of parallel tokens open. This takes the written one. */
+  put(flows) {
+    const waiting = this.marked.length;
+    super.put(flows);
+    this.marked.push(...this.marked.splice(0, waiting));
+  }
+}
+
+describe('the diagram of an export', () => {
+  it("offers the same work as the process, by BPMN's token rules", async () => {
+    const met = tally();
+    await forAllAsync(70, async (dice) => {
+      const template = new TemplateBench(randomBlocks(dice, 12));
+      const [other, instance] = [new OtherEngine(await diagramOf(xmlOf(template))), template.start()];
+      for (let n = 0; n < 25; n++) {
+        const open = openIn(instance);
+        expect([...other.open].map((id) => id.replace('?', ''))).to.have.members(open.map(elementId));
+        expect(other.state).to.equal(instance.view.state);
+        if (open.length === 0) break;
+        const move = nextMove(dice, instance);
+        const transitions = make(instance, move);
+        if (!transitions) continue;
+        const id = elementId(open.find((node) => node.id === move.node));
+        if (move.labels)
+          other.decide(
+            id,
+            other.outOf(id).filter(({ name }) => move.labels.includes(name)),
+          );
+        else if (move.code) other.throwAt(id, move.code);
+        else other.complete(id);
+        if (transitions.some(({ taken }) => taken)) met.exits++;
+        if (transitions.some(({ caught }) => caught)) met.catches++;
+      }
+    });
+    expect(Math.min(met.exits, met.catches)).to.be.above(10);
+  });
+
+  it('does so too when it is imported without the outline that it carries', async () => {
+    const met = tally();
+    await forAllAsync(50, async (dice) => {
+      const template = new TemplateBench(randomBlocks(dice, 10));
+      const xml = xmlOf(template).replace('"digest":"', '$&edited');
+      if (xml.includes('escalation')) return failure(imported(xml), 'INVALID_INPUT', /escalation/);
+      const again = await imported(xml);
+      const [instance, other] = [template.start(), again.start()];
+      for (let n = 0; n < 25; n++) {
+        const [open, others] = [openIn(instance), openIn(other)];
+        expect(others.map(({ name }) => name)).to.have.members(open.map(({ name }) => name));
+        expect(other.view.state).to.equal(instance.view.state);
+        if (open.length === 0) break;
+        const move = nextMove(dice, instance);
+        const { name, type } = open.find(({ id }) => id === move.node);
+        const twin = others.find((node) => node.name === name);
+        // A choice that jumps back may return as a loop, which has other labels.
+        if (twin.type !== type) break;
+        if (make(instance, move)) make(other, { ...move, node: twin.id });
+        met.moves++;
+      }
+    });
+    expect(met.moves).to.be.above(100);
+  });
+});
