@@ -17,7 +17,7 @@ import { View } from './view.js';
 const TURN_CHARACTERS = 256 * 1024;
 
 /** A digest of each table's rows that does not depend on their order. Nobody else may use the connection meanwhile. */
-async function digestsOf(db: Database): Promise<Map<string, bigint>> {
+export async function digestsOf(db: Database): Promise<Map<string, bigint>> {
   const tables = db.all<{ name: string }>(
     "SELECT name FROM sqlite_schema WHERE type = 'table' AND name <> '_checkpoint'",
   );

@@ -1,8 +1,9 @@
 import type { InputHTMLAttributes } from 'react';
-import { parseJson } from '../../../src/formats/json.js';
-import { survivesParsing } from '../../../src/formats/json-numbers.js';
 import type { Json, Values, ValueType } from '../../../src/index.js';
 import { Field, type FormText } from './forms.js';
+import { textOf, valueOf } from './typed-text.js';
+
+export { valueOf };
 
 export interface Slot {
   name: string;
@@ -18,25 +19,6 @@ const INPUTS: Partial<Record<ValueType, InputHTMLAttributes<HTMLInputElement>>> 
   date: { type: 'date' },
   uri: { type: 'url' },
 };
-
-const TEXTUAL: ValueType[] = ['string', 'date', 'uri'];
-
-function textOf(type: ValueType, value: Json | undefined): string {
-  return value === undefined
-    ? ''
-    : typeof value === 'string' && TEXTUAL.includes(type)
-      ? value
-      : JSON.stringify(value);
-}
-
-/** An empty field has no value. */
-export function valueOf({ name, type }: Slot, text: string): Json | undefined {
-  if (text === '' || TEXTUAL.includes(type)) return text || undefined;
-  if (type !== 'integer' && type !== 'float')
-    return parseJson(new TextEncoder().encode(text), `“${name}”`) as Json;
-  if (survivesParsing(text)) return Number(text);
-  throw new Error(`“${name}” cannot be kept exactly: ${text} would become ${Number(text)}.`);
-}
 
 export function valuesOf(slots: Slot[], text: FormText): Values {
   const entries = slots.map((slot) => [slot.name, valueOf(slot, text(`value:${slot.name}`))] as const);
