@@ -48,7 +48,7 @@ describe('the views', () => {
     });
   }
 
-  for (const count of [0, 1, 2, 3]) {
+  for (const count of [0, 1, 3]) {
     it(`follow a store that goes back in time under them, and then gets ${count} other events`, async () => {
       const { app, s, data } = await openApp();
       const comments = async () => (await app.revisions.getAllBranches(s)).map(({ comment }) => comment);
@@ -65,6 +65,18 @@ describe('the views', () => {
       expect((await app.revisions.createBranch(s)).branch).to.equal(count + 2);
     });
   }
+
+  it('follow a store that has gone back and regrown to the same head between two looks', async () => {
+    const { app, s, data } = await openApp();
+    await app.revisions.createBranch(s, 'lost');
+    await app.projections.catchUp();
+    const events = new Sqlite(join(data, 'events.db'));
+    events
+      .prepare("UPDATE events SET id = ?, data = replace(data, 'lost', 'new'), metadata = ?")
+      .run(randomUUID(), '{"at":"2026-01-01T00:00:00.000Z","agent":"ada"}');
+    events.close();
+    expect((await app.revisions.getAllBranches(s)).map(({ comment }) => comment)).to.deep.equal(['new']);
+  });
 
   it('wait without blocking for an empty file that another process has locked', async () => {
     const file = join(tempFolder(), 'locked.db');
