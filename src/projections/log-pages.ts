@@ -28,4 +28,9 @@ export class LogPages {
     page.then(forget, forget);
     return page;
   }
+
+  /** For when the store has gone back in time. */
+  forget(): void {
+    this.reading.clear();
+  }
 }

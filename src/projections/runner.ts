@@ -198,6 +198,7 @@ export class ProjectionRunner {
     view.db.close();
     this.views.delete(projection);
     this.aggregates.forget();
+    this.pages.forget();
     const fresh = await View.create(projection, view.db.file);
     this.views.set(projection, fresh);
     return fresh;
