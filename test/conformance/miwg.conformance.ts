@@ -18,9 +18,9 @@ const files = readdirSync(folder, { recursive: true })
 const UNSOUND = {
   'GenMyModel 0.47/A.2.0-export.bpmn': /would deadlock/,
   'SAP Signavio Process Manager 19.9.0/A.2.1-export.bpmn': /exclusive merge that parallel paths/,
-  'SAP Signavio Process Manager 19.9.0/A.2.1-roundtrip.bpmn': /run in parallel .* default flow/,
-  'ADONIS 17.0/A.2.1-export.bpmn': /run in parallel .* default flow/,
-  'ADONIS 17.0/A.2.1-roundtrip.bpmn': /run in parallel .* default flow/,
+  'SAP Signavio Process Manager 19.9.0/A.2.1-roundtrip.bpmn': /run in parallel; .* default flow/,
+  'ADONIS 17.0/A.2.1-export.bpmn': /run in parallel; .* default flow/,
+  'ADONIS 17.0/A.2.1-roundtrip.bpmn': /run in parallel; .* default flow/,
 };
 
 /** The task sequences of a file by BPMN's token rules, with each task known by its ID. */

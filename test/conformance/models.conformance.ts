@@ -91,22 +91,16 @@ function keepsWorker(element, node) {
   return wanted ? node?.worker === wanted : Boolean(node?.worker ?? node?.compute);
 }
 
-function keepsPeople(element, node) {
+function keepsPeople(element, node, initiator) {
   if (element.$type !== 'bpmn:UserTask') return true;
   const { assignee, candidateUsers, candidateGroups } = settingsOf(element);
   const listed = (names = []) => [names].flat().join().replace(/\s/g, '');
   const pairs = [
-    [assignee, node?.assignee],
+    [assignee === '$INITIATOR' ? `\${${initiator}}` : assignee, node?.assignee],
     [candidateUsers, node?.users],
     [candidateGroups, node?.groups],
   ];
-  return (
-    node &&
-    !node.worker &&
-    pairs.every(
-      ([wanted, found]) => listed(wanted === '$INITIATOR' ? '${initiator}' : wanted) === listed(found),
-    )
-  );
+  return node && !node.worker && pairs.every(([wanted, found]) => listed(wanted) === listed(found));
 }
 
 /** Its text must be in a condition of its gateway, but for the exit of a loop whose way back says the opposite. */
@@ -130,10 +124,12 @@ function keepsCondition(flow, { nodes, edges }) {
 /** The IDs of the elements that have lost their worker, their people, or a condition of a flow out of them. */
 async function lossesIn(bytes, templates) {
   const { rootElement } = await new BpmnModdle().fromXML(bytes.toString());
-  return templates.flatMap(({ key, graph }) =>
+  return templates.flatMap(({ key, graph, initiator }) =>
     within(rootElement.rootElements.find(({ id }) => id === key)).flatMap((element) => {
       const node = graph.nodes.find((each) => each.key === element.id);
-      return keepsWorker(element, node) && keepsPeople(element, node) && keepsCondition(element, graph)
+      return keepsWorker(element, node) &&
+        keepsPeople(element, node, initiator) &&
+        keepsCondition(element, graph)
         ? []
         : (element.sourceRef ?? element).id;
     }),

@@ -155,8 +155,7 @@ export function offersOf({ graph }) {
 }
 
 /** An inclusive gateway whose paths meet in several joins is a choice within a choice. */
-function decideFor(instance, key, flows, entries) {
-  const { nodes, edges } = instance.graph;
+function decideFor(instance, key, flows, entries, { nodes, edges } = instance.graph) {
   const { id, type } = nodes.find(
     (node) => isOpen(node) && node.type !== 'step' && node.key.replace(/\.split$/, '') === key,
   );
@@ -173,6 +172,7 @@ function decideFor(instance, key, flows, entries) {
 export function expectAlike(instance, tokens, context) {
   const { view } = instance;
   expect([view.state, offersOf(view)], context).to.deep.equal([tokens.state, [...tokens.open].sort()]);
+  return view.graph;
 }
 
 /** A random move that the token rules allow: `[verb, element, flows or code]`. */
@@ -191,15 +191,15 @@ export function randomMove(dice, tokens) {
 /** Makes random moves in both, and compares what is open after each. Gives the moves. */
 export function runBeside(dice, instance, tokens, { entries, most, context }) {
   const moves = [];
-  expectAlike(instance, tokens, context);
+  let graph = expectAlike(instance, tokens, context);
   while (moves.length < most && tokens.open.size > 0) {
     const [verb, id, detail] = moves[moves.push(randomMove(dice, tokens)) - 1];
-    const step = () => instance.graph.nodes.find(({ key }) => key === id).id;
+    const step = () => graph.nodes.find(({ key }) => key === id).id;
     tokens[verb](id, detail);
     if (verb === 'complete') instance.complete(step());
     else if (verb === 'throwAt') instance.act(throwError, step(), { code: detail });
-    else decideFor(instance, id, detail, entries);
-    expectAlike(instance, tokens, `${context}\nafter ${JSON.stringify(moves)}`);
+    else decideFor(instance, id, detail, entries, graph);
+    graph = expectAlike(instance, tokens, `${context}\nafter ${JSON.stringify(moves)}`);
   }
   return moves;
 }

@@ -33,6 +33,25 @@ describe('a BPMN file as the next version', () => {
     ]);
   });
 
+  it('keeps the condition of a flow that is renamed', async () => {
+    const { next } = await firstVersion(diagram(paths), additions);
+    const { edges } = (await next(diagram(paths).replace('id="x1_C"', 'id="x1_C" name="Big"'))).template
+      .graph;
+    expect(edges.find(({ label }) => label === 'Big').condition).to.equal('n > 5');
+  });
+
+  it('takes handlers and crossing flows from the file', async () => {
+    const crossing = 's p1 A p2 C p4 e, p1 B p3 D p4, p2 p3';
+    const { next } = await firstVersion(diagram(crossing), additions.slice(0, 2));
+    const b = '<boundaryEvent id="b" attachedToRef="A"><errorEventDefinition/></boundaryEvent>';
+    const { template, report } = await next(diagram('s p1 A C p4 e, p1 B D p4, b A', { b }));
+    expect(template.graph.edges.map(({ type }) => type))
+      .to.include('handler')
+      .and.not.include('sync');
+    expect(template.graph.nodes.find(({ key }) => key === 'A').writes).to.have.length(1);
+    expect(codesOf(report)).not.to.include('NOT_KEPT');
+  });
+
   it('warns of those that no longer fit', async () => {
     const { next } = await firstVersion(diagram(paths), additions);
     const { report } = await next(diagram('s A B x1 C x2 e, x1 D x2, x1 E x2'));
