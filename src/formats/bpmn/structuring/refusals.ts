@@ -17,6 +17,9 @@ export class Refusal extends Error {
   }
 }
 
+const CHOICE_MEANT =
+  'Several flows out of it may run in parallel; if a choice was meant, make one the default flow, or use an exclusive gateway.';
+
 function causeAt({ kind, element }: Junction): string {
   if (kind === 'handlers')
     return `a boundary event of the ${mention(element)} leads elsewhere. Merge its path in before the join`;
@@ -33,7 +36,7 @@ export function deadlock(join: Junction, split?: Junction): Refusal {
 export function doubled(merge: Junction, split: Junction): Refusal {
   const remedy = is(split.element, 'Gateway')
     ? `Join them with ${split.kind === 'inclusive' ? 'an inclusive' : 'a parallel'} gateway.`
-    : 'Several flows out of it may run in parallel; if a choice was meant, make one the default flow, or use an exclusive gateway.';
+    : CHOICE_MEANT;
   const predicate = `is an exclusive merge that parallel paths from the ${mention(split.element)} run into, so what follows would run twice.`;
   return new Refusal('UNSYNCHRONISED', `${predicate} ${remedy}`, merge, split);
 }
@@ -59,6 +62,9 @@ function collisionAfter(split: Junction): Junction | undefined {
 export function strayed(split: Junction, target: Junction): Refusal {
   const merge = collisionAfter(split);
   if (merge) return doubled(merge, split);
-  const predicate = `starts parallel paths of which one may go on to the ${mention(target.element)} without the others. Lead them all to one join first, or each to an end of its own.`;
+  const remedy = is(split.element, 'Gateway')
+    ? 'Lead them all to one join first, or each to an end of its own.'
+    : CHOICE_MEANT;
+  const predicate = `starts parallel paths of which one may go on to the ${mention(target.element)} without the others. ${remedy}`;
   return new Refusal('UNSTRUCTURED', predicate, split, target);
 }
