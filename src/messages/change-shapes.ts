@@ -4,11 +4,13 @@ import type { Change } from '../domain/process/changes/operations.js';
 import {
   block,
   dataElement,
+  eventTerms,
   expression,
   flow,
   handler,
   handlerTerms,
   nodeReference as node,
+  optionals,
   stage,
   step,
   stepTerms,
@@ -20,7 +22,12 @@ type FieldRules<C> = Record<Exclude<keyof C, 'type'>, Rule>;
 
 const ends = { from: node, to: node };
 const between = { ...ends, label: optional(name) };
-const guard = { label: optional(name), condition: optional(expression), default: optional(flag) };
+const guard = {
+  label: optional(name),
+  condition: optional(expression),
+  default: optional(flag),
+  ...optionals(eventTerms),
+};
 const dataEdge = { node, access: oneOf(['read', 'write']), element: name };
 
 const address = {

@@ -14,6 +14,7 @@ import type {
   StagesOutline,
   SyncOutline,
 } from '../domain/process/model/outline.js';
+import type { EventTrigger } from '../domain/process/model/triggers.js';
 import { VALUE_TYPES, type ValueType } from '../domain/values.js';
 import { attempts, backoffMs } from './lease-rules.js';
 import {
@@ -91,6 +92,19 @@ const priority = either('must be a number from 0 to 100, or an expression', [
 ]);
 const mapping = dictionary(expression);
 
+export const eventTerms = {
+  timer: term,
+  zone: name,
+  message: name,
+  correlate: term,
+  signal: name,
+  when: expression,
+};
+const { message, correlate, signal } = eventTerms;
+const TriggerInput = shapeOf('TriggerInput', optionals(eventTerms));
+const SendingInput = shapeOf('SendingInput', optionals({ message, correlate, signal }));
+const trigger = nested(() => TriggerInput);
+
 export const stepTerms = {
   group: name,
   config: values,
@@ -104,6 +118,8 @@ export const stepTerms = {
   attempts,
   backoffMs,
   compute: mapping,
+  wait: trigger,
+  send: nested(() => SendingInput),
   inputs: mapping,
   outputs: mapping,
   keepResult: flag,
@@ -112,14 +128,16 @@ export const stepTerms = {
 export const handlerTerms = {
   error: name,
   failure: flag,
+  ...eventTerms,
   label: name,
   writes: dataUses,
   outputs: mapping,
   keepResult: flag,
 };
 
-function optionals(rules: Record<string, Rule>): Record<string, Rule> {
-  return Object.fromEntries(Object.entries(rules).map(([field, rule]) => [field, optional(rule)]));
+export function optionals<Field extends string>(rules: Record<Field, Rule>): Record<Field, Rule> {
+  const entries = Object.entries<Rule>(rules).map(([field, rule]) => [field, optional(rule)]);
+  return Object.fromEntries(entries) as Record<Field, Rule>;
 }
 
 const HandlerInput = shapeOf('HandlerInput', { ...optionals({ ...handlerTerms, key: name }), flow });
@@ -144,13 +162,11 @@ class ParallelInput implements ParallelOutline {
   @Is(optional(name)) key?: string;
 }
 
-class BranchInput implements BranchOutline {
-  @Is(name) label!: string;
-  @Is(optional(name)) key?: string;
-  @Is(optional(expression)) condition?: string;
-  @Is(optional(flag)) default?: boolean;
-  @Is(flow) flow!: BlockOutline[];
-}
+const BranchInput = shapeOf('BranchInput', {
+  label: name,
+  ...optionals({ key: name, condition: expression, default: flag, ...eventTerms }),
+  flow,
+});
 
 class ChoiceInput implements ChoiceOutline {
   @Is(name) choice!: string;
@@ -231,6 +247,7 @@ export class OutlineInput implements Outline {
   @Is(optional(flag)) open?: boolean;
   @Is(optional(name)) initiator?: string;
   @Is(optional(text)) description?: string;
+  @Is(optional(list(trigger, 0, 100))) start?: EventTrigger[];
   @Is(optional(list(dataElement))) data?: DataElement[];
   @Is(flow) flow!: BlockOutline[];
   @Is(optional(handlers)) on?: HandlerOutline[];

@@ -1,13 +1,27 @@
 import { repeated } from '../../collections.js';
 import { present } from '../../errors.js';
 import type { Builder } from '../model/builder.js';
-import { conditionsOf, labelsOf, type Choice, type ChoiceBranch } from '../model/model.js';
+import { conditionsOf, labelsOf, type Choice, type ChoiceBranch, type Process } from '../model/model.js';
 import { lastIn, type Node, type Sequence } from '../model/nodes.js';
 import type { BranchOutline, ChoiceOutline } from '../model/outline.js';
+import { eventTriggerIn, triggerFault } from '../model/triggers.js';
 import type { Details, Execution } from '../running/execution.js';
 import { addWays, allOf, anyOf, FREE, unsure, type Fault, type Kind } from './kind.js';
 
-function* faultsOf(choice: Choice): Generator<Fault> {
+/** Only the choice that a process with start triggers opens with has a default: it is for a plain start. */
+function* eventFaults(choice: Choice, { start, flow }: Process): Generator<Fault> {
+  if (choice.many ?? choice.group ?? conditionsOf(choice).length > 0)
+    yield ['CONDITIONS', 'is decided by the first event, so it takes no condition, group or many.'];
+  for (const branch of choice.branches) {
+    const isPlainStart = branch.default && start && flow[0] === choice && !eventTriggerIn(branch);
+    const fault = isPlainStart ? undefined : branch.default ? 'cannot be the default.' : triggerFault(branch);
+    if (fault !== undefined)
+      yield ['CONDITIONS', `is decided by the first event, and its branch "${branch.label}" ${fault}`];
+  }
+}
+
+function* faultsOf(choice: Choice, process: Process): Generator<Fault> {
+  if (choice.branches.some(eventTriggerIn)) yield* eventFaults(choice, process);
   for (const label of repeated(labelsOf(choice)))
     yield ['DUPLICATE_LABEL', `has two branches labelled "${label}".`];
   for (const key of repeated(choice.branches.flatMap((branch) => branch.key ?? [])))
@@ -54,11 +68,14 @@ function labelOf({ branches }: Choice, { branch }: Sequence): string {
 
 export function buildBranch(outline: BranchOutline, choice: number, builder: Builder): ChoiceBranch {
   const { label, key, condition, flow } = outline;
+  const trigger = eventTriggerIn(outline);
   return {
     label,
     key,
     condition: builder.condition(condition, choice),
     default: outline.default || undefined,
+    ...trigger,
+    parsed: trigger && builder.expressionsIn(trigger, choice, `The branch "${label}"`),
     flow: builder.flow(flow),
   };
 }
@@ -86,6 +103,8 @@ export const choice: Kind<Choice, ChoiceOutline> = {
 
   enter(node, execution, block) {
     if (node.id === block.end) return execution.leave(node);
+    const opening = execution.takeOpening(node);
+    if (opening) return take(node, [opening.label], execution, block, { fired: opening.fired });
     if (conditionsOf(block).length === 0) return void execution.offer(node);
     const labels = execution.attempt(node, () => byConditions(block, execution));
     if (labels) take(node, labels, execution, block, { automatic: true });
@@ -104,7 +123,7 @@ export const choice: Kind<Choice, ChoiceOutline> = {
     facts.decision(id) ? ifRun : unsure(facts.after(id), ifRun, facts, sequence),
 
   ways(block, survey) {
-    for (const fault of faultsOf(block)) survey.complain(block.id, ...fault);
+    for (const fault of faultsOf(block, survey.structure.process)) survey.complain(block.id, ...fault);
     const mask = conditionsOf(block).length > 0 ? -1 : ~FREE;
     const branches = survey.structure.sequencesOf(block).map((branch) => survey.waysOutOf(branch));
     return branches.reduce((all, ways) => addWays(all, ways, mask), new Map<number, number>());

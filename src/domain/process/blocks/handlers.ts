@@ -1,8 +1,10 @@
+import { same } from '../../json.js';
 import type { Builder } from '../model/builder.js';
-import { START, type Handler, type Section, type Step } from '../model/model.js';
+import { START, triggerName, type Handler, type Section, type Step } from '../model/model.js';
 import { lastIn, type Node, type Part, type Range, type Sequence } from '../model/nodes.js';
 import { edgesOf, type HandlerOutline } from '../model/outline.js';
 import type { Structure } from '../model/structure.js';
+import { EVENT_KINDS, eventTriggerIn, triggerFault } from '../model/triggers.js';
 import type { Execution } from '../running/execution.js';
 import {
   addWays,
@@ -21,8 +23,13 @@ import {
 export function buildHandler(outline: HandlerOutline, builder: Builder): Handler {
   const { key, label, error, failure, writes, outputs, keepResult } = outline;
   const id = builder.newId();
-  const parsed = builder.expressionsIn({ outputs }, id, `The handler "${label ?? error ?? 'failure'}"`);
-  const terms = { writes: edgesOf(writes), outputs, keepResult, parsed };
+  const trigger = eventTriggerIn(outline);
+  const parsed = builder.expressionsIn(
+    { outputs, ...trigger },
+    id,
+    `The handler "${label ?? triggerName(outline)}"`,
+  );
+  const terms = { ...trigger, writes: edgesOf(writes), outputs, keepResult, parsed };
   return {
     type: 'handler',
     id,
@@ -57,6 +64,20 @@ function guardedBy({ sequence }: Node, structure: Structure) {
   return { first, work, handlers: all.filter(({ head }) => head) };
 }
 
+/** Those that wait for an event do so from the moment at which their block is entered. */
+export function arm(handlers: Handler[] = [], execution: Execution): void {
+  for (const handler of handlers)
+    if (eventTriggerIn(handler) && execution.stateOf(handler.id) === 'NOT_ACTIVATED')
+      execution.offer(execution.structure.node(handler.id));
+}
+
+/** When the work that a handler guards was entered. A section that was put around it since counts from the work. */
+export function guardedSince(handler: Node, { structure, run }: Standing): string | undefined {
+  const { first, work } = guardedBy(handler, structure);
+  const times = [first, ...structure.nodesIn(work)].flatMap(({ id }) => run.nodes.get(id)?.enteredOn ?? []);
+  return times.sort()[0];
+}
+
 /** Abandons the work that a handler guards, and its siblings. */
 export function interrupt(handler: Node, execution: Execution): void {
   const { work, handlers } = guardedBy(handler, execution.structure);
@@ -71,7 +92,7 @@ export function disarm({ sequence }: Node, execution: Execution): void {
 }
 
 export function hasFired(handlers: Handler[] = [], standing: Standing): boolean {
-  return handlers.some(({ id }) => ['COMPLETED', 'FAILED'].includes(standing.stateOf(id)));
+  return handlers.some(({ id }) => standing.run.nodes.get(id)?.caught);
 }
 
 /** The work may be cut short anywhere, so only what was sure before it counts. */
@@ -91,8 +112,14 @@ export function sureOverAll(sequences: Sequence[], meeting: number, facts: Facts
 
 function* faultsOf(handler: Handler, siblings: Handler[], survey: Survey): Generator<Fault> {
   const { error, failure, outputs, writes = [] } = handler;
-  if ((error === undefined) === !failure) yield ['HANDLER', 'needs one trigger: error, or failure.'];
-  if (siblings.find((other) => other.error === error) !== handler)
+  const fault = triggerFault(handler, Number(error !== undefined) + Number(failure ?? 0), [
+    'error',
+    'failure',
+    ...EVENT_KINDS,
+  ]);
+  if (fault !== undefined) yield ['HANDLER', fault];
+  const catches = (each: Handler) => [each.error, each.failure, eventTriggerIn(each)];
+  if (siblings.find((other) => other === handler || same(catches(other), catches(handler))) !== handler)
     yield [
       'HANDLER',
       'catches what an earlier handler of its block does, so it could never fire. Remove one.',
@@ -100,10 +127,10 @@ function* faultsOf(handler: Handler, siblings: Handler[], survey: Survey): Gener
   const [needed] = writes.filter(
     ({ optional, element }) => !optional && !Object.hasOwn(outputs ?? {}, element),
   );
-  if (needed && (failure ?? survey.structure.arrivals.has(handler.id)))
+  if (needed && (failure ?? handler.timer ?? handler.when ?? survey.structure.arrivals.has(handler.id)))
     yield [
       'HANDLER',
-      `writes "${needed.element}", but a ${failure ? 'failure' : 'throw'} brings no data. Make the write optional, or use outputs.`,
+      `writes "${needed.element}", but what it catches brings no data. Make the write optional, or use outputs.`,
     ];
 }
 
@@ -116,7 +143,11 @@ export function waysPastHandlers(block: Step | Section, work: Ways, survey: Surv
     if (head?.type !== 'handler') continue;
     for (const fault of faultsOf(head, block.on ?? [], survey)) survey.complain(head.id, ...fault);
     // Any step may fail, at least in a changed process.
-    addWays(ways, survey.waysOutOf(sequence), work.get(head.id) ?? (block.type === 'step' ? DEPENDABLE : 0));
+    addWays(
+      ways,
+      survey.waysOutOf(sequence),
+      work.get(head.id) ?? (block.type === 'step' || eventTriggerIn(head) ? DEPENDABLE : 0),
+    );
     ways.delete(head.id);
   }
   return ways;

@@ -56,7 +56,7 @@ export interface Survey {
 }
 
 /** Where an instance stands. */
-export type Standing = Pick<Execution, 'structure' | 'stateOf'>;
+export type Standing = Pick<Execution, 'structure' | 'run' | 'stateOf'>;
 
 /** All that the engine knows of one kind of block. */
 export interface Kind<B, Outline> {
@@ -131,7 +131,9 @@ export function shownWhileInside(node: Node, end: number, standing: Standing): N
 function mayWait({ structure }: Survey, sequence: Sequence): boolean {
   return structure.nodesIn(sequence).some((node) => {
     const decision = decisionAt(node);
-    return decision ? conditionsOf(decision).length === 0 : node.type === 'step' && !stepAt(node)?.compute;
+    return decision
+      ? conditionsOf(decision).length === 0
+      : node.type === 'step' && !(stepAt(node)?.compute ?? stepAt(node)?.send);
   });
 }
 

@@ -3,6 +3,7 @@ import { START, type Section } from '../model/model.js';
 import { lastIn } from '../model/nodes.js';
 import type { SectionOutline } from '../model/outline.js';
 import {
+  arm,
   buildHandlers,
   handlerParts,
   hasFired,
@@ -37,6 +38,10 @@ export const section: Kind<Section, SectionOutline> = {
   ],
   links: ({ id, flow, on = [] }) => on.map((handler) => [lastIn({ blocks: flow, entry: id }), handler.id]),
 
+  enter(node, execution, { id, on }) {
+    execution.leave(node);
+    if (node.id === id) arm(on, execution);
+  },
   shown(node, standing, { id, end, on }) {
     if (node.id !== id) return undefined;
     return hasFired(on, standing) ? 'CANCELLED' : shownWhileInside(node, end, standing);

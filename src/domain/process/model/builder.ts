@@ -7,13 +7,17 @@ import type { Expression, ExpressionLanguage } from './expressions.js';
 import type { Block, DataElement, Process, Step } from './model.js';
 import type { BlockOutline, Outline, StepOutline } from './outline.js';
 import { resolveNode } from './references.js';
+import type { Schedules } from './schedules.js';
 import { expressionsOf, type StepTerms } from './step-terms.js';
 import { structureOf } from './structure.js';
+import type { EventTrigger } from './triggers.js';
 
 /** What a process's checks need from outside it. */
 export interface Environment {
   repository: RepositoryState;
   expressions: ExpressionLanguage;
+  schedules: Schedules;
+  now: string;
 }
 
 /** Turns outlines into blocks: it numbers their nodes, binds their activities and parses their conditions. */
@@ -34,7 +38,18 @@ export class Builder {
     return this.nextId++;
   }
 
-  process({ name, key, description, open, initiator, data = [], flow, on, sync = [] }: Outline): Process {
+  process({
+    name,
+    key,
+    description,
+    open,
+    initiator,
+    data = [],
+    start,
+    flow,
+    on,
+    sync = [],
+  }: Outline): Process {
     [this.data, this.isOpen] = [data, open === true];
     const process = {
       key,
@@ -43,6 +58,7 @@ export class Builder {
       open: open || undefined,
       initiator,
       data,
+      start: start?.length ? start : undefined,
       flow: this.flow(flow),
       on: buildHandlers(on, this),
       sync: [],
@@ -74,7 +90,7 @@ export class Builder {
     return this.block(outline) as Step;
   }
 
-  expressionsIn(terms: StepTerms, node: number, subject: string): Expression[] | undefined {
+  expressionsIn(terms: StepTerms & EventTrigger, node: number, subject: string): Expression[] | undefined {
     const locals = [terms.inputs, terms.compute, terms.outputs].flatMap((each) => Object.keys(each ?? {}));
     const parsed = expressionsOf(terms).map((text) => this.parse(text, node, subject, locals));
     return parsed.length > 0 ? parsed : undefined;

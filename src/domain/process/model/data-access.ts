@@ -3,7 +3,7 @@ import { present } from '../../errors.js';
 import { own } from '../../json.js';
 import type { Expression } from './expressions.js';
 import { conditionsOf, type DataEdge, type DataElement, type Process, type Task } from './model.js';
-import { decisionAt, taskAt, type Node } from './nodes.js';
+import { awaitedAt, decisionAt, taskAt, type Node } from './nodes.js';
 import { termExpressions, type Mapping } from './step-terms.js';
 import { structureOf } from './structure.js';
 
@@ -98,8 +98,18 @@ export function accessAt(process: Process, node: Node): Access {
       writes: [],
     };
   const decision = decisionAt(node);
-  const variables = decision ? conditionsOf(decision).flatMap(({ reads }) => reads) : [];
+  const variables = [
+    ...(decision ? conditionsOf(decision).flatMap(({ reads }) => reads) : []),
+    ...awaitedAt(node).flatMap(({ holder }) => variablesOf(holder).early),
+  ];
   return { reads: distinct(variables).map(read), writes: [] };
+}
+
+/** The variables of a node's `when`. They may lack a value and change at any time, so they count as no reads. */
+export function watchedAt(node: Node): string[] {
+  return awaitedAt(node).flatMap(({ trigger: { when }, holder }) =>
+    when === undefined ? [] : parsedIn(holder, when).reads,
+  );
 }
 
 const requirers = new WeakMap<Process, Map<string, Node>>();

@@ -18,6 +18,7 @@ import {
 import { blockAt, decisionAt, isWayBack, stepAt, type Gap, type Node, type NodeType } from './nodes.js';
 import { termsOf, type StepTerms } from './step-terms.js';
 import { structureOf, type Structure } from './structure.js';
+import { eventTriggerIn, type EventTrigger } from './triggers.js';
 
 export interface GraphNode extends StepTerms {
   id: number;
@@ -66,6 +67,8 @@ export interface GraphEdge {
   label?: string;
   /** A branch's. */
   key?: string;
+  /** What a branch waits for. */
+  trigger?: EventTrigger;
   condition?: string;
   default?: boolean;
 }
@@ -92,7 +95,7 @@ function traitsOf(node: Node): Partial<GraphNode> {
     const own = { key: head.key, owner: sequence.owner?.block.id ?? START };
     if (head.type === 'stage') return own;
     const { label, error, failure, writes } = head;
-    return { ...own, label, trigger: { error, failure }, writes, ...termsOf(head) };
+    return { ...own, label, trigger: { error, failure, ...eventTriggerIn(head) }, writes, ...termsOf(head) };
   }
   if (!block) return {};
   const last = lastNodeOf(block);
@@ -114,14 +117,16 @@ function traitsOf(node: Node): Partial<GraphNode> {
 }
 
 function nodeOf(node: Node, structure: Structure, run?: Run): GraphNode {
-  const { id, type, name } = node;
+  const { id, type, name, head } = node;
   const result = { id, type, name, ...traitsOf(node) };
   if (!run) return result;
   const [record, block] = [run.nodes.get(id), blockAt(node)];
   const { label, labels, agent, error } = record ?? {};
+  // An armed handler is no open work. The instance lists it among its waits.
+  if (head && record?.state === 'ACTIVATED') return { ...result, state: 'NOT_ACTIVATED' };
   const { offer, work } = record && isOpen(record) ? record : {};
   const shown =
-    block && kindOf(block).shown?.(node, { structure, stateOf: (each) => stateOf(run, each) }, block);
+    block && kindOf(block).shown?.(node, { structure, run, stateOf: (each) => stateOf(run, each) }, block);
   return {
     ...result,
     state: shown ?? stateOf(run, id),
@@ -144,6 +149,7 @@ function edgeOf(structure: Structure, gap: Gap): GraphEdge {
       ...edge,
       label: chosen?.label,
       key: chosen?.key,
+      trigger: eventTriggerIn(chosen),
       condition: chosen?.condition?.expression,
       default: chosen?.default,
     };

@@ -2,6 +2,7 @@ import type { Json } from '../../json.js';
 import type { ValueType } from '../../values.js';
 import type { Expression } from './expressions.js';
 import type { StepTerms } from './step-terms.js';
+import type { EventTrigger } from './triggers.js';
 
 // A process is a tree of blocks, so its block structure holds by construction. These types are stored in events.
 
@@ -79,7 +80,7 @@ export interface Step extends Identified, Task {
 }
 
 /** What a handler catches. It has one of these. */
-export interface Trigger {
+export interface Trigger extends EventTrigger {
   /** An error's code, or `*` for any. */
   error?: string;
   /** A step that has run out of attempts. */
@@ -98,11 +99,13 @@ export interface Parallel extends Identified {
   branches: Block[][];
 }
 
-export interface ChoiceBranch {
+export interface ChoiceBranch extends EventTrigger {
   label: string;
   key?: string;
   condition?: Expression;
   default?: boolean;
+  /** Every expression in its trigger. */
+  parsed?: Expression[];
   flow: Block[];
 }
 
@@ -177,6 +180,7 @@ export interface Process {
   open?: boolean;
   initiator?: string;
   data: DataElement[];
+  start?: EventTrigger[];
   flow: Block[];
   on?: Handler[];
   sync: SyncEdge[];
@@ -189,8 +193,12 @@ export function lastNodeOf(block: Block): number {
   return (block.type === 'exit' ? undefined : block.end) ?? block.id;
 }
 
+export function triggerName({ error, timer, message, signal, when }: Trigger): string {
+  return error ?? timer ?? message ?? signal ?? when ?? 'failure';
+}
+
 export function nameOf(item: Block | Head): string | undefined {
-  if (item.type === 'handler') return item.label ?? item.error ?? 'failure';
+  if (item.type === 'handler') return item.label ?? triggerName(item);
   return 'name' in item ? item.name : undefined;
 }
 

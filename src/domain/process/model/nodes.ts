@@ -10,7 +10,9 @@ import {
   type Loop,
   type Process,
   type Step,
+  type Task,
 } from './model.js';
+import { eventTriggerIn, type EventTrigger } from './triggers.js';
 
 export type NodeType =
   | 'start'
@@ -212,4 +214,24 @@ export function textsOf(item?: Block | Head): string[] {
 
 export function headOf(sequence: Sequence, head: Head): Spot {
   return { id: head.id, type: head.type, name: nameOf(head) ?? '', head, sequence, index: -1 };
+}
+
+/** One of the things that a node waits for. */
+export interface Awaited {
+  label?: string;
+  trigger: EventTrigger;
+  /** It has the parsed expressions. */
+  holder: Task;
+}
+
+/** Empty for a node that waits for no event. */
+export function awaitedAt(node: Spot): Awaited[] {
+  const { head, block } = node;
+  const one = (holder: Task, trigger?: EventTrigger, label?: string) =>
+    trigger ? [{ label, trigger, holder }] : [];
+  if (head?.type === 'handler') return one(head, eventTriggerIn(head), head.label);
+  if (block?.id !== node.id) return [];
+  if (block.type === 'choice')
+    return block.branches.flatMap((branch) => one(branch, eventTriggerIn(branch), branch.label));
+  return block.type === 'step' ? one(block, block.wait) : [];
 }

@@ -1,6 +1,7 @@
 import type { DataEdge, DataElement, Destination, Trigger, Values } from './model.js';
 import type { NodeReference } from './references.js';
 import type { Mapping, StepTerms } from './step-terms.js';
+import type { EventTrigger } from './triggers.js';
 
 // A process as users write it, in code or as JSON.
 
@@ -27,7 +28,7 @@ export interface StepOutline extends StepTerms {
 export interface HandlerOutline extends Trigger {
   label?: string;
   key?: string;
-  /** From the error's data. */
+  /** From the data of the error, message or signal. */
   writes?: DataUse[];
   /** Evaluated on the error's data and on `error`, which has its `code` and `message`. */
   outputs?: Mapping;
@@ -40,7 +41,8 @@ export interface ParallelOutline {
   key?: string;
 }
 
-export interface BranchOutline {
+/** With a trigger, it is taken if that comes first. */
+export interface BranchOutline extends EventTrigger {
   label: string;
   /** Identifies the branch from one version to the next, before its label does. */
   key?: string;
@@ -112,6 +114,8 @@ export interface Outline {
   /** The variable that gets the name of the agent who starts an instance. */
   initiator?: string;
   data?: DataElement[];
+  /** Messages, signals and timers that start an instance of the latest release. */
+  start?: EventTrigger[];
   flow: BlockOutline[];
   on?: HandlerOutline[];
   sync?: SyncOutline[];

@@ -1,5 +1,6 @@
 import { distinct } from '../../collections.js';
 import { isExpression } from './expressions.js';
+import { triggerExpressions, type EventTrigger, type Sending } from './triggers.js';
 
 /** From names to expressions. Each sees the results of those before it. */
 export type Mapping = Record<string, string>;
@@ -23,6 +24,10 @@ export interface StepTerms {
   backoffMs?: number;
   /** The engine does the step, at once: it writes these elements. */
   compute?: Mapping;
+  /** The step is done when this comes. A message's or signal's data is its result. */
+  wait?: EventTrigger;
+  /** The engine publishes this, at once. Its `reads` and `inputs` are the data. */
+  send?: Sending;
   /** Computed inputs, besides its `reads`. */
   inputs?: Mapping;
   /** The elements to write, from the step's result over the data. Of the result itself, only `writes` are kept. */
@@ -40,7 +45,17 @@ export const ASSIGNMENT_TERMS = ['assignee', 'users', 'groups', 'due', 'priority
 
 export const STEP_TERMS = [
   ...ASSIGNMENT_TERMS,
-  ...(['worker', 'attempts', 'backoffMs', 'compute', 'inputs', 'outputs', 'keepResult'] as const),
+  ...([
+    'worker',
+    'attempts',
+    'backoffMs',
+    'compute',
+    'wait',
+    'send',
+    'inputs',
+    'outputs',
+    'keepResult',
+  ] as const),
 ] satisfies (keyof StepTerms)[];
 
 export function termsOf(step: StepTerms): StepTerms {
@@ -49,12 +64,22 @@ export function termsOf(step: StepTerms): StepTerms {
   );
 }
 
-/** The expressions that say who does a step, and when. */
-export function termExpressions({ worker, assignee, users, groups, due, priority }: StepTerms): string[] {
-  return [worker, assignee, users, groups, due, priority].flat().filter(isExpression);
+/** A handler or a choice's branch has its trigger among its own fields. */
+type Terms = StepTerms & EventTrigger;
+
+/** The expressions that say who does a step, when, and what it waits for. */
+export function termExpressions(terms: Terms): string[] {
+  const { worker, assignee, users, groups, due, priority, wait, send } = terms;
+  return [
+    ...[worker, assignee, users, groups, due, priority].flat().filter(isExpression),
+    ...[wait, send, terms].flatMap(triggerExpressions),
+  ];
 }
 
-export function expressionsOf(terms: StepTerms): string[] {
+export function expressionsOf(terms: Terms): string[] {
   const mappings = [terms.inputs, terms.compute, terms.outputs];
-  return distinct([...termExpressions(terms), ...mappings.flatMap((each) => Object.values(each ?? {}))]);
+  const watched = terms.wait?.when ?? terms.when ?? [];
+  return distinct(
+    [...termExpressions(terms), ...mappings.flatMap((each) => Object.values(each ?? {})), watched].flat(),
+  );
 }

@@ -4,6 +4,7 @@ import type { Border } from '../blocks/kind.js';
 import { kindOf, sequencesIn, topSequences } from '../blocks/kinds.js';
 import { END, lastNodeOf, rootOf, START, type Block, type Head, type Process } from './model.js';
 import {
+  awaitedAt,
   headOf,
   isWayBack,
   itemAt,
@@ -27,6 +28,8 @@ export class Structure implements Tree {
   readonly arrivals = new Map<number, Node[]>();
   /** True if it has an exit or a handler, so that work may be abandoned. */
   hasJumps = false;
+  /** The nodes that wait for a condition on the data. */
+  readonly watchers: Node[] = [];
   depth = 0;
   private readonly byId = new Map<number, Node>();
   private readonly inner = new Map<Block | undefined, Sequence[]>();
@@ -47,6 +50,7 @@ export class Structure implements Tree {
     for (const node of this.nodes) {
       const target = targetOf(node);
       this.hasJumps ||= node.type === 'exit' || node.type === 'handler';
+      if (awaitedAt(node).some(({ trigger }) => trigger.when !== undefined)) this.watchers.push(node);
       if (target) this.targets.set(node.id, target);
       if (target && !target.isAbort) ensure(this.arrivals, target.node, () => []).push(node);
     }

@@ -1,0 +1,55 @@
+import { isExpression } from './expressions.js';
+
+/** What is waited for. It has one of `timer`, `message`, `signal` and `when`. */
+export interface EventTrigger {
+  /** An ISO 8601 duration, instant or cycle, or a cron line. */
+  timer?: string;
+  /** The timer's. By default, UTC. */
+  zone?: string;
+  message?: string;
+  /** The message's key. By default, the business key. */
+  correlate?: string;
+  signal?: string;
+  /** A condition on the data. */
+  when?: string;
+}
+
+export type Sending = Pick<EventTrigger, 'message' | 'correlate' | 'signal'>;
+
+/** A trigger with its terms evaluated. They stay as they are from then on. */
+export interface Armed extends EventTrigger {
+  /** A choice's branch, or a handler's own. */
+  label?: string;
+  /** When a timer is due. */
+  due?: string;
+}
+
+export const EVENT_KINDS = ['timer', 'message', 'signal', 'when'] as const;
+export const EVENT_TERMS = [...EVENT_KINDS, 'zone', 'correlate'] as const;
+
+/** Only the fields of a trigger. Undefined if there is none of them. */
+export function eventTriggerIn(holder: EventTrigger = {}): EventTrigger | undefined {
+  const given = EVENT_TERMS.flatMap((term) =>
+    holder[term] === undefined ? [] : [[term, holder[term]] as const],
+  );
+  return given.length > 0 ? Object.fromEntries(given) : undefined;
+}
+
+/** The expressions that are evaluated as a trigger is armed, or a message sent. */
+export function triggerExpressions({ timer, message, correlate, signal }: EventTrigger = {}): string[] {
+  return [timer, message, correlate, signal].filter(isExpression);
+}
+
+/** What is wrong with the fields of a trigger, if anything. */
+export function triggerFault(
+  trigger: EventTrigger,
+  others = 0,
+  kinds: readonly string[] = EVENT_KINDS,
+): string | undefined {
+  if (EVENT_KINDS.filter((kind) => trigger[kind] !== undefined).length + others !== 1)
+    return `needs one trigger: ${kinds.join(', ')}.`;
+  if (trigger.zone !== undefined && trigger.timer === undefined) return 'has a zone, but no timer.';
+  return trigger.correlate !== undefined && trigger.message === undefined
+    ? 'has correlate, but no message.'
+    : undefined;
+}
