@@ -52,6 +52,8 @@ export const EVENT_FORMATS: Record<EventType, EventFormat> = {
   StepAssigned: FIRST,
   DataSet: FIRST,
   ErrorThrown: FIRST,
+  WaitEnded: FIRST,
+  TimerRescheduled: FIRST,
   InstanceRewound: FIRST,
   StepClaimed: FIRST,
   LeaseExtended: FIRST,

@@ -20,9 +20,17 @@ function instanceRow(change: string, detail?: object): Row {
 }
 
 function rowsFor(transition: Transition): Row[] {
-  const { node, name, state, label, error, automatic, caught } = transition;
+  const { node, name, state, label, error, automatic, caught, fired, sends } = transition;
   const detail =
-    (error ?? automatic ?? caught) === undefined ? null : JSON.stringify({ error, automatic, caught });
+    (error ?? automatic ?? caught ?? fired) === undefined
+      ? null
+      : JSON.stringify({
+          error,
+          automatic,
+          caught: fired ? undefined : caught,
+          fired,
+          sent: sends && { ...sends, data: undefined },
+        });
   const row: Row = [node, name, state, label ?? null, detail];
   const ending = endingOf(transition);
   return ending ? [row, instanceRow(`INSTANCE_${ending.toUpperCase()}`, { error })] : [row];
@@ -57,8 +65,8 @@ function record(db: Database, { stream, metadata, data }: Recorded<InstanceEvent
 /** Writes the rows of the execution history. */
 export const HISTORY: EventHandlers = {
   InstanceStarted(db, event) {
-    const { template, version, name, businessKey } = event.data;
-    record(db, event, instanceRow('INSTANCE_STARTED', { template, version, name, businessKey }));
+    const { template, version, name, businessKey, trigger } = event.data;
+    record(db, event, instanceRow('INSTANCE_STARTED', { template, version, name, businessKey, trigger }));
   },
   StepStarted: record,
   StepClaimed: record,
@@ -74,6 +82,11 @@ export const HISTORY: EventHandlers = {
     record(db, event, [node, name, 'ASSIGNED', null, JSON.stringify({ assignee })]);
   },
   ErrorThrown: record,
+  WaitEnded: record,
+  TimerRescheduled(db, event) {
+    const { node, label = null, due, reason, open } = event.data;
+    record(db, event, [node, open[0]?.name ?? null, 'RESCHEDULED', label, JSON.stringify({ due, reason })]);
+  },
   InstanceRewound: (db, event) =>
     record(
       db,

@@ -1,7 +1,7 @@
 import { requireRole, type Role, type Session } from '../../access/session.js';
 import { AccessDeniedException, InvalidStateException } from '../../errors.js';
 import { excerpt } from '../../json.js';
-import { decisionAt, mention, stepAt, type Node } from '../model/nodes.js';
+import { awaitedAt, decisionAt, mention, stepAt, type Node } from '../model/nodes.js';
 import type { NodeReference } from '../model/references.js';
 import { requireNode, type Case } from './case.js';
 import { requireStarted } from './instance.js';
@@ -60,9 +60,13 @@ export function isForWorker(node: Node): boolean {
 function requireRoleFor(
   { session }: Case,
   node: Node,
-  { alsoFor, roleSuffices }: Action,
+  { alsoFor, roleSuffices, from }: Action,
   cannot: string,
 ): void {
+  // Anyone may retry a wait that has failed, but not put a result or decision in its event's place.
+  if (awaitedAt(node).length > 0 && from.includes('ACTIVATED'))
+    return requireRole(session, 'admin', `${cannot} it waits for an event, and overruling that`);
+  if (awaitedAt(node).length > 0 && session.roles.includes('admin')) return;
   const roles: Role[] = isForWorker(node) ? ['service', 'admin'] : ['worker'];
   if (alsoFor && (roleSuffices || isForWorker(node))) roles.push(alsoFor, 'admin');
   requireRole(session, roles, `${cannot} it`);

@@ -4,6 +4,7 @@ import { fitsType } from '../../values.js';
 import { elementOf, parsedIn, targetsOf, variableOf } from '../model/data-access.js';
 import type { Expression, ExpressionLanguage, Meter, Scope } from '../model/expressions.js';
 import type { Process, Task, Values } from '../model/model.js';
+import type { Schedules } from '../model/schedules.js';
 import type { Mapping } from '../model/step-terms.js';
 import type { Run, Writes } from './run.js';
 import { takeResult, takeValues, type Taken } from './step-values.js';
@@ -11,13 +12,18 @@ import { takeResult, takeValues, type Taken } from './step-values.js';
 /** What the expressions of one command share, besides the data. */
 export interface Occasion {
   expressions: ExpressionLanguage;
+  schedules: Schedules;
   now: string;
   businessKey?: string;
   meter: Meter;
 }
 
-export function occasionOf(expressions: ExpressionLanguage, now: string, businessKey?: string): Occasion {
-  return { expressions, now, businessKey, meter: { spent: 0 } };
+export function occasionOf(
+  { expressions, schedules }: Pick<Occasion, 'expressions' | 'schedules'>,
+  now: string,
+  businessKey?: string,
+): Occasion {
+  return { expressions, schedules, now, businessKey, meter: { spent: 0 } };
 }
 
 function checked({ problems, ...writes }: Taken): Writes {

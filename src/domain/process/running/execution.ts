@@ -1,36 +1,68 @@
 import { distinct } from '../../collections.js';
 import { messageOf, present } from '../../errors.js';
 import { MAX_AUTOMATIC_PASSES, MAX_AUTOMATIC_TRANSITIONS } from '../../limits.js';
-import { disarm, interrupt } from '../blocks/handlers.js';
+import { disarm, guardedSince, interrupt } from '../blocks/handlers.js';
 import { kindOf } from '../blocks/kinds.js';
 import type { Expression } from '../model/expressions.js';
-import { conditionsOf, END, lastNodeOf, START, type Block, type Step, type Values } from '../model/model.js';
-import { decisionAt, lastIn, stepAt, taskAt, type Node, type Range } from '../model/nodes.js';
+import {
+  conditionsOf,
+  END,
+  lastNodeOf,
+  rootOf,
+  START,
+  type Block,
+  type Step,
+  type Values,
+} from '../model/model.js';
+import {
+  awaitedAt,
+  decisionAt,
+  lastIn,
+  stepAt,
+  taskAt,
+  type Awaited,
+  type Node,
+  type Range,
+} from '../model/nodes.js';
 import type { Structure } from '../model/structure.js';
 import { catcherOf, type Thrown } from '../model/targets.js';
+import { armed } from './arming.js';
 import { Evaluator, type Occasion } from './evaluation.js';
 import {
   applyTransition,
   isOver,
   stateOf,
+  type Fired,
   type NodeRun,
   type NodeState,
   type Run,
   type Transition,
+  type Work,
 } from './run.js';
 import { keepingHandover, workAt, workOffered } from './work.js';
 
 export type Details = Omit<Transition, 'node' | 'name' | 'state'>;
 
+/** The branch of a process's first choice that its start trigger, or the lack of one, has chosen. */
+export interface Opening {
+  node: number;
+  label: string;
+  fired?: Fired;
+}
+
 /** What a step's or handler's outputs see besides its result and the data. */
-export function localsOf({ caught, work }: Partial<NodeRun> = {}): Values | undefined {
-  return caught ? { error: { code: caught.code ?? null, message: caught.message ?? null } } : work?.inputs;
+export function localsOf({ caught, fired, work }: Partial<NodeRun> = {}): Values | undefined {
+  return caught && !fired
+    ? { error: { code: caught.code ?? null, message: caught.message ?? null } }
+    : work?.inputs;
 }
 
 /** True for a node that the engine does by itself, with expressions. */
 export function isAutomatic(node: Node): boolean {
   const decision = decisionAt(node);
-  return decision ? conditionsOf(decision).length > 0 : stepAt(node)?.compute !== undefined;
+  return decision
+    ? conditionsOf(decision).length > 0
+    : (stepAt(node)?.compute ?? stepAt(node)?.send) !== undefined;
 }
 
 /** Moves a run on by the rules of the blocks, and notes each transition. It checks nothing: its callers do. */
@@ -41,6 +73,7 @@ export class Execution {
   private readonly candidates: number[] = [];
   private isSettling = false;
   private passes = 0;
+  private opening?: Opening;
 
   constructor(
     readonly structure: Structure,
@@ -50,7 +83,8 @@ export class Execution {
     this.evaluator = new Evaluator(structure.process, run.data, occasion);
   }
 
-  begin(): this {
+  begin(opening?: Opening): this {
+    this.opening = opening;
     this.consider([START]);
     return this.settle();
   }
@@ -76,15 +110,35 @@ export class Execution {
     return true;
   }
 
-  decide(node: Node, labels: string[]): this {
+  decide(node: Node, labels: string[], details?: Details): this {
     const block = present(node.block, 'a decision');
-    kindOf(block).take?.(node, labels, this, block);
+    kindOf(block).take?.(node, labels, this, block, details);
+    return this.settle();
+  }
+
+  /** Ends a node's wait. Data that does not fit fails the node. */
+  arrive(node: Node, fired: Fired, data: Values = {}): this {
+    if (node.head) {
+      this.fire(node, {}, data, fired);
+    } else if (node.type === 'step') {
+      this.start(node, { fired }).conclude(node, data);
+    } else {
+      const writes =
+        Object.keys(data).length === 0 ? {} : this.attempt(node, () => this.evaluator.written({}, data));
+      if (writes) this.decide(node, [fired.label ?? ''], { fired, ...writes });
+    }
+    return this.settle();
+  }
+
+  /** Lets the conditions that nodes wait for see data that was set. */
+  noticeData(): this {
     return this.settle();
   }
 
   /** Begins a node anew: it is offered, or its expressions are evaluated once more. */
   reconsider(node: Node): this {
-    this.enter(node);
+    if (node.type === 'handler') this.offer(node);
+    else this.enter(node);
     return this.settle();
   }
 
@@ -109,10 +163,29 @@ export class Execution {
   }
 
   offer(node: Node, details?: Details): this {
-    const work = this.attempt(node, () =>
-      workOffered(node, this.evaluator, this.run.nodes.get(node.id)?.work),
-    );
+    const awaited = awaitedAt(node);
+    const work = this.attempt(node, (): Work => {
+      if (awaited.length === 0) return workOffered(node, this.evaluator, this.run.nodes.get(node.id)?.work);
+      return {
+        kind: 'wait',
+        waits: awaited.map((each) => armed(each, this.evaluator, this.waitingSince(node))),
+      };
+    });
     return work ? this.set(node, 'ACTIVATED', { ...details, work }) : this;
+  }
+
+  waitingSince(node: Node): string {
+    return (
+      (node.head ? guardedSince(node, this) : this.run.nodes.get(node.id)?.enteredOn) ?? this.occasion.now
+    );
+  }
+
+  /** The branch that the instance's start has chosen, if this is the choice that it opens with. */
+  takeOpening(node: Node): Opening | undefined {
+    const { opening } = this;
+    if (opening?.node !== node.id) return undefined;
+    this.opening = undefined;
+    return opening;
   }
 
   /** Evaluates something for a node that has not begun. If that throws, the node fails. */
@@ -150,7 +223,7 @@ export class Execution {
     for (const node of this.structure.nodesIn(range)) {
       const state = this.stateOf(node.id);
       if (isOver(state) || node.id === except) continue;
-      this.set(node, state === 'NOT_ACTIVATED' ? 'SKIPPED' : 'CANCELLED');
+      this.set(node, state === 'NOT_ACTIVATED' || this.isArmedHandler(node) ? 'SKIPPED' : 'CANCELLED');
       this.consider(node.syncOut);
     }
   }
@@ -164,9 +237,9 @@ export class Execution {
     else this.consider([end.id]);
   }
 
-  fire(handler: Node, caught: Thrown, data: Values): void {
+  fire(handler: Node, caught: Thrown, data: Values, fired?: Fired): void {
     interrupt(handler, this);
-    this.set(handler, 'RUNNING', { caught, reads: [] });
+    this.set(handler, 'RUNNING', { caught, fired, reads: [] });
     this.conclude(handler, data);
   }
 
@@ -192,14 +265,18 @@ export class Execution {
     try {
       writes = this.evaluator.written(task, result, localsOf(this.run.nodes.get(node.id)));
     } catch (error) {
-      // A handler has not been on any worklist so far.
-      this.set(node, 'FAILED', { error: messageOf(error), result, work: node.head && workAt(node) });
+      // A handler or a wait has not been on any worklist so far.
+      this.set(node, 'FAILED', {
+        error: messageOf(error),
+        result,
+        work: (node.head ?? task.wait) && workAt(node),
+      });
       return;
     }
     this.leave(node, { ...writes, result: task.outputs && result });
   }
 
-  protected availableTo({ reads = [] }: Step): string[] {
+  availableTo({ reads = [] }: Step): string[] {
     return distinct(reads.map(({ element }) => element)).filter(
       (name) => this.run.data.get(name) !== undefined,
     );
@@ -209,12 +286,31 @@ export class Execution {
   protected settle(): this {
     if (this.isSettling) return this;
     this.isSettling = true;
-    for (let id = this.candidates.pop(); id !== undefined; id = this.candidates.pop()) {
-      const node = this.structure.node(id);
-      if (this.stateOf(id) === 'NOT_ACTIVATED' && this.awaitedBy(node) === undefined) this.enter(node);
-    }
+    do {
+      for (let id = this.candidates.pop(); id !== undefined; id = this.candidates.pop()) {
+        const node = this.structure.node(id);
+        const isDue = this.stateOf(id) === 'NOT_ACTIVATED' || this.isArmedHandler(node);
+        if (isDue && this.awaitedBy(node) === undefined) this.enter(node);
+      }
+    } while (this.structure.watchers.some((node) => this.checkConditions(node)));
     this.isSettling = false;
     return this;
+  }
+
+  /** True if the node's wait has ended. A condition that gives no boolean, as on a missing value, does not hold yet. */
+  protected checkConditions(node: Node): boolean {
+    if (this.stateOf(node.id) !== 'ACTIVATED') return false;
+    const holds = ({ trigger: { when }, holder }: Awaited) =>
+      when !== undefined && this.evaluator.value(holder, when) === true;
+    const met = this.attempt(node, () => awaitedAt(node).find(holds));
+    if (met) this.arrive(node, { label: met.label, when: met.trigger.when });
+    return met !== undefined;
+  }
+
+  /** It has not fired, whether or not arming it has failed. */
+  private isArmedHandler(node: Node): boolean {
+    const record = node.type === 'handler' ? this.run.nodes.get(node.id) : undefined;
+    return record !== undefined && !isOver(record.state) && !record.caught;
   }
 
   /** A node that keeps this one waiting. */
@@ -228,7 +324,7 @@ export class Execution {
   }
 
   protected enter(node: Node): void {
-    const { block } = node;
+    const block = node.id === START ? rootOf(this.structure.process) : node.block;
     const kind = block && kindOf(block);
     if (node.type === 'handler') disarm(node, this);
     else if (block && kind?.enter) kind.enter(node, this, block);

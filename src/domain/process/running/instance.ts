@@ -14,11 +14,13 @@ import {
   newRun,
   offerToken,
   type Lease,
+  type StartTrigger,
   type Transition,
   type WholeRun,
   type Writes,
 } from './run.js';
 import { visibleData } from './step-values.js';
+import { waitsIn, type Wait } from './waits.js';
 
 export const INSTANCE_STATUSES = ['running', 'suspended', 'finished', 'aborted'] as const;
 export type InstanceStatus = (typeof INSTANCE_STATUSES)[number];
@@ -59,6 +61,7 @@ export type InstanceEvent = EventOf<{
     name: string;
     businessKey?: string;
     inputs: Values;
+    trigger?: StartTrigger;
   };
   StepStarted: NodeProgress;
   StepClaimed: NodeProgress;
@@ -71,6 +74,9 @@ export type InstanceEvent = EventOf<{
   StepResumed: NodeProgress;
   StepAssigned: NodeProgress & { assignee?: string; open: OpenWork[] };
   ErrorThrown: NodeProgress & { code: string; data: Values };
+  /** `source` is the stream of the message or signal. */
+  WaitEnded: NodeProgress & { label?: string; source?: string };
+  TimerRescheduled: NodeProgress & { label?: string; due: string; reason?: string; open: OpenWork[] };
   DecisionMade: NodeProgress;
   DataSet: Progress & Writes & { reason?: string; open: OpenWork[] };
   InstanceChanged: Reshaping & OwnChange & { steps: number[]; nextId: number; warnings?: ReportEntry[] };
@@ -235,6 +241,8 @@ export interface Instance {
   data: Values;
   /** Its own changes that are in force, oldest first. */
   changes: { types: string[]; reason?: string }[];
+  /** The timers, messages, signals and conditions that are armed. */
+  waits: Wait[];
   /** How many events it has had. */
   events: number;
   graph: Graph;
@@ -249,7 +257,16 @@ export function describeInstance(state: InstanceState, process: Process): Instan
   const data = visibleData(process, run);
   const facts = { id, template, version, name: process.name, businessKey, state: requireStarted(state) };
   return {
-    ...plain({ ...facts, error, open: process.open, elements: process.data, data, changes, events }),
+    ...plain({
+      ...facts,
+      error,
+      open: process.open,
+      elements: process.data,
+      data,
+      changes,
+      waits: hasEnded(state) ? [] : waitsIn(process, run),
+      events,
+    }),
     graph: graphOf(process, run),
   };
 }

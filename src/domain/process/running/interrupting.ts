@@ -1,7 +1,7 @@
 import { requireRole } from '../../access/session.js';
 import { InvalidStateException, present } from '../../errors.js';
 import { same } from '../../json.js';
-import { mention } from '../model/nodes.js';
+import { awaitedAt, mention } from '../model/nodes.js';
 import type { NodeReference } from '../model/references.js';
 import { isForWorker, requireActionable } from './actions.js';
 import { executionOf, type Case } from './case.js';
@@ -63,7 +63,7 @@ export function assignStep(current: Case, reference: NodeReference, assignee?: s
   const record = present(execution.run.nodes.get(node.id), 'the step');
   const { work: former = workAt(node), state, agent, lease } = record;
   const cannot = `Cannot assign ${mention(node)}:`;
-  if (isForWorker(node) || (node.type === 'step' && isAutomatic(node)))
+  if (isForWorker(node) || awaitedAt(node).length > 0 || (node.type === 'step' && isAutomatic(node)))
     throw new InvalidStateException(`${cannot} it is not done by a person.`);
   if (!isOpen(record)) throw new InvalidStateException(`${cannot} it has been decided.`);
   if (lease) throw new InvalidStateException(`${cannot} a worker has claimed it. Reset it first.`);

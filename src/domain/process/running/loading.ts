@@ -3,26 +3,33 @@ import type { Aggregate, DomainEvent } from '../../aggregate.js';
 import { isoTime, type Clock } from '../../clock.js';
 import { repository } from '../../repository/repository.js';
 import type { Environment } from '../model/builder.js';
-import type { Case } from './case.js';
-import { requireReleased } from '../versions/design.js';
-import { occasionOf } from './evaluation.js';
 import type { ExpressionLanguage } from '../model/expressions.js';
-import { processOf, requireStarted, type InstanceState } from './instance.js';
+import type { Schedules } from '../model/schedules.js';
+import { requireReleased } from '../versions/design.js';
 import type { Target } from '../versions/migration.js';
 import { template } from '../versions/template.js';
+import type { Case } from './case.js';
+import { occasionOf } from './evaluation.js';
+import { processOf, requireStarted, type InstanceState } from './instance.js';
 
 /** What both buses offer their handlers. Decisions and their dry runs gather their facts in the same way. */
 export interface Sources {
   session: Session;
   expressions: ExpressionLanguage;
+  schedules: Schedules;
   clock: Pick<Clock, 'now'>;
   aggregates: {
     read<State>(aggregate: Aggregate<State, DomainEvent>, known?: (state: State) => boolean): Promise<State>;
   };
 }
 
-export async function environmentOf({ aggregates, expressions }: Sources): Promise<Environment> {
-  return { repository: await aggregates.read(repository), expressions };
+export async function environmentOf({
+  aggregates,
+  expressions,
+  schedules,
+  clock,
+}: Sources): Promise<Environment> {
+  return { repository: await aggregates.read(repository), expressions, schedules, now: isoTime(clock.now()) };
 }
 
 export async function releasedProcess({ aggregates }: Sources, id: string, version: number) {
@@ -39,8 +46,8 @@ export async function withCase<T>(
   now = isoTime(sources.clock.now()),
 ): Promise<T> {
   requireStarted(state);
-  const { session, expressions } = sources;
-  const occasion = occasionOf(expressions, now, state.businessKey);
+  const { session } = sources;
+  const occasion = occasionOf(sources, now, state.businessKey);
   for (;;) {
     const { version } = state;
     const base = await releasedProcess(sources, state.template, version);

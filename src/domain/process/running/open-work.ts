@@ -1,9 +1,13 @@
 import { same } from '../../json.js';
 import type { Process } from '../model/model.js';
-import { termsOf } from '../model/step-terms.js';
+import { awaitedAt, type Awaited, type Node } from '../model/nodes.js';
+import { sameMapping, termsOf } from '../model/step-terms.js';
 import { structureOf } from '../model/structure.js';
+import type { Armed } from '../model/triggers.js';
+import { armed } from './arming.js';
 import type { Execution } from './execution.js';
 import { isOpen, type Work } from './run.js';
+import { waitsAt } from './waits.js';
 import { keepingHandover, workAt, workOffered } from './work.js';
 
 /** A node's work as it is from now on. */
@@ -13,6 +17,39 @@ export interface OpenWork {
   work: Work;
   /** True if its inputs have changed, which makes the token of the offer stale. */
   isNewOffer?: boolean;
+}
+
+/**
+ * A trigger that is written as before stays as it was armed. Any other counts from the moment at which the wait
+ * began, and unless only a timer has moved, the node is subscribed anew.
+ */
+function refreshedWait(execution: Execution, node: Node, former?: Node): OpenWork[] {
+  const [awaited, before, had] = [
+    awaitedAt(node),
+    former ? awaitedAt(former) : [],
+    waitsAt(execution.run, node.id),
+  ];
+  if (awaited.length === 0 || had.length === 0) {
+    execution.offer(node);
+    return [];
+  }
+  const waits = execution.attempt(node, () =>
+    awaited.map((each) => {
+      const isAsBefore = ({ trigger, holder }: Awaited) =>
+        same(trigger, each.trigger) && sameMapping(holder.inputs, each.holder.inputs);
+      const index = before.findIndex((other) => other.label === each.label && isAsBefore(other));
+      const kept = had[index >= 0 ? index : before.findIndex(isAsBefore)];
+      return kept
+        ? { ...kept, label: each.label }
+        : armed(each, execution.evaluator, execution.waitingSince(node));
+    }),
+  );
+  if (!waits || same(waits, had)) return [];
+  const work = { kind: 'wait', waits } as const;
+  const subscription = ({ timer, zone, due, ...rest }: Armed) => ({ ...rest, isTimer: due !== undefined });
+  if (same(waits.map(subscription), had.map(subscription))) return [{ node: node.id, name: node.name, work }];
+  execution.set(node, 'ACTIVATED', { work });
+  return [];
 }
 
 /**
@@ -31,6 +68,13 @@ export function refreshedWork(
     if (!record || !isOpen(record)) return [];
     const { work: former, state, offeredOn, startedAt } = record;
     const [step, was] = [node.block, structureOf(before).find(node.id)?.block];
+    if (
+      state === 'ACTIVATED' &&
+      !offered.has(node.id) &&
+      (former?.kind === 'wait' || awaitedAt(node).length > 0)
+    )
+      return refreshedWait(execution, node, structureOf(before).find(node.id));
+    if (former?.kind === 'wait') return [];
     const isJustOffered = offered.has(node.id);
     const entry = (work: Work) =>
       (isJustOffered || structureOf(before).find(node.id)?.name === node.name) && same(work, former)

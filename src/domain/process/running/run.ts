@@ -2,6 +2,7 @@ import { groupBy } from '../../collections.js';
 import type { Json } from '../../json.js';
 import type { Values } from '../model/model.js';
 import type { Thrown } from '../model/targets.js';
+import type { Armed } from '../model/triggers.js';
 
 export const NODE_STATES = [
   'NOT_ACTIVATED',
@@ -17,7 +18,9 @@ export type NodeState = (typeof NODE_STATES)[number];
 
 /** What a worklist shows of a node that waits for someone. */
 export interface Work {
-  kind: 'step' | 'decision';
+  /** A wait is on no worklist. */
+  kind: 'step' | 'decision' | 'wait';
+  waits?: Armed[];
   group?: string;
   /** The component whose workers can run the step. */
   component?: string;
@@ -50,6 +53,26 @@ export interface Lease {
   backoffMs: number;
 }
 
+export interface Fired extends Armed {
+  /** The message's or signal's. */
+  id?: string;
+}
+
+/** What has started an instance, if not a plain command. */
+export interface StartTrigger extends Fired {
+  /** The stream of the message or signal. */
+  source?: string;
+  /** When a cycle is due again, and how often it has fired by now. */
+  next?: { due: string; fired: number };
+}
+
+export interface Sent {
+  message?: string;
+  key?: string;
+  signal?: string;
+  data: Values;
+}
+
 /** One node's change of state: the effect that events record, so that no later rule can alter an old log. */
 export interface Transition {
   node: number;
@@ -70,6 +93,10 @@ export interface Transition {
   /** All that an inclusive choice took. */
   labels?: string[];
   automatic?: boolean;
+  /** The event that ended the node's wait. */
+  fired?: Fired;
+  /** What a step is to publish. */
+  sends?: Sent;
   /** Marks an exit. */
   taken?: boolean;
   /** Marks the end of a step whose error a handler has caught. */
@@ -99,6 +126,8 @@ export interface NodeRun extends Omit<Transition, 'node' | 'round' | 'backdated'
   endedAt?: number;
   /** The same by the clock, which expressions may have read. */
   offeredOn?: string;
+  /** When it was first reached in this pass. Timers count from there. */
+  enteredOn?: string;
   endedOn?: string;
   /** The token of its latest offer. */
   offer?: string;
@@ -238,6 +267,7 @@ export function applyTransition(run: Run, transition: Transition, now: string): 
     details.state === 'ACTIVATED' || (details.work && !details.result) ? undefined : run.nodes.get(node);
   const lease = details.state === 'SUSPENDED' ? before?.lease : details.lease;
   const record: NodeRun = { ...before, ...details, error: details.error, lease };
+  record.enteredOn = (round ? undefined : run.nodes.get(node)?.enteredOn) ?? now;
   if (details.work) record.offeredOn = now;
   if (details.reads) record.startedAt = time;
   if (details.label !== undefined) record.labels = details.labels;

@@ -12,7 +12,7 @@ export function visibleData(process: Process, run: Run): Values {
 }
 
 export function getsAllData(process: Process, step: Step): boolean {
-  return process.open === true && !step.reads && !step.compute;
+  return process.open === true && !(step.reads ?? step.compute ?? step.wait ?? step.send);
 }
 
 export function inputsOf(process: Process, step: Step, run: Run): Values {

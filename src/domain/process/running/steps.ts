@@ -1,58 +1,15 @@
-import type { EventMetadata } from '../../aggregate.js';
 import { distinct } from '../../collections.js';
 import { InvalidInputException, InvalidStateException, present, refuseOn } from '../../errors.js';
-import { excerpt, own } from '../../json.js';
-import { stepsOf } from '../blocks/kinds.js';
-import { outdatedBindings } from '../model/binding.js';
-import type { Environment } from '../model/builder.js';
+import { excerpt } from '../../json.js';
 import { labelsOf, type Step, type Values } from '../model/model.js';
-import { decisionAt, mention, taskAt } from '../model/nodes.js';
+import { decisionAt, mention, stepAt, taskAt } from '../model/nodes.js';
 import type { NodeReference } from '../model/references.js';
-import { structureOf } from '../model/structure.js';
 import { catcherOf } from '../model/targets.js';
-import { requireReleased } from '../versions/design.js';
-import type { TemplateState } from '../versions/template.js';
 import { requireActionable, type Claim } from './actions.js';
 import { executionOf, type Case } from './case.js';
-import { occasionOf } from './evaluation.js';
-import { Execution } from './execution.js';
 import type { InstanceEvent } from './instance.js';
-import { newRun, stateOf } from './run.js';
-import { takeResult, takeValues } from './step-values.js';
-
-export interface StartOptions {
-  data?: Values;
-  businessKey?: string;
-  /** By default, the latest released version. */
-  version?: number;
-}
-
-export function startInstance(
-  template: TemplateState,
-  options: StartOptions,
-  environment: Environment,
-  { at, agent }: Pick<EventMetadata, 'at' | 'agent'>,
-): InstanceEvent[] {
-  const { version, process } = requireReleased(template, options.version);
-  const lead = `Cannot start "${process.name}":`;
-  refuseOn(outdatedBindings(environment.repository, stepsOf(process)), InvalidStateException, lead);
-  const wanted = process.data.filter(({ input }) => input).map(({ name }) => ({ element: name }));
-  const { initiator } = process;
-  const given = { ...options.data };
-  if (initiator !== undefined) {
-    if (!wanted.some(({ element }) => element === initiator)) wanted.push({ element: initiator });
-    if (own(given, initiator) === undefined)
-      Object.defineProperty(given, initiator, { value: agent, enumerable: true });
-  }
-  const { problems, outputs, clears } = takeValues(process, wanted, given);
-  refuseOn(problems, InvalidInputException, lead);
-  const inputs = Object.fromEntries(Object.entries(outputs).filter(([name]) => !clears?.includes(name)));
-  const { businessKey } = options;
-  const occasion = occasionOf(environment.expressions, at, businessKey);
-  const { transitions } = new Execution(structureOf(process), newRun(inputs), occasion).begin();
-  const data = { template: template.id, version, name: process.name, businessKey, inputs, transitions };
-  return [{ type: 'InstanceStarted', data }];
-}
+import { stateOf } from './run.js';
+import { takeResult } from './step-values.js';
 
 export function startStep(current: Case, reference: NodeReference, offer?: string): InstanceEvent[] {
   const node = requireActionable(current, reference, {
@@ -61,6 +18,10 @@ export function startStep(current: Case, reference: NodeReference, offer?: strin
     from: ['ACTIVATED'],
     offer,
   });
+  if (stepAt(node)?.wait)
+    throw new InvalidStateException(
+      `Cannot start ${mention(node)}: it waits for an event. Complete it instead.`,
+    );
   const { transitions } = executionOf(current).start(node, { agent: current.session.agent });
   return [{ type: 'StepStarted', data: { node: node.id, transitions } }];
 }

@@ -32,7 +32,7 @@ export function workAt(node: Node): Work {
   return { kind: 'step', group, component: worker ?? activity?.component, worker, form, ...people };
 }
 
-function nameIn(value: Json): string | undefined {
+export function nameIn(value: Json): string | undefined {
   const text = typeof value === 'number' ? String(value) : value;
   return typeof text === 'string' && /^[^\0\p{Surrogate}]{1,1000}$/u.test(text) ? text : undefined;
 }
