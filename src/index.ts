@@ -92,5 +92,7 @@ export type {
 } from './domain/process/model/outline.js';
 export type { NodeReference } from './domain/process/model/references.js';
 export type { NodeState } from './domain/process/running/run.js';
+export type { EventTrigger } from './domain/process/model/triggers.js';
+export type { Wait } from './domain/process/running/waits.js';
 export type { StepTerms } from './domain/process/model/step-terms.js';
 export type { Template } from './domain/process/versions/template.js';

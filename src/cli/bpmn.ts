@@ -1,17 +1,20 @@
 import type { Command } from 'commander';
+import { isoTime } from '../domain/clock.js';
 import { InvalidInputException, UnknownEntityException } from '../domain/errors.js';
-import { Builder } from '../domain/process/model/builder.js';
 import { dataFlowProblems } from '../domain/process/checks/data-flow.js';
-import { buildProcess } from '../domain/process/versions/design.js';
+import { timerProblems } from '../domain/process/checks/timers.js';
+import { Builder } from '../domain/process/model/builder.js';
 import { graphOf } from '../domain/process/model/graph.js';
 import { FIRST_TEMPLATE_ID } from '../domain/process/model/model.js';
 import type { Outline } from '../domain/process/model/outline.js';
+import { buildProcess } from '../domain/process/versions/design.js';
 import { remark, reportOf, type ReportEntry } from '../domain/report.js';
 import { repository } from '../domain/repository/repository.js';
 import { readBpmn } from '../formats/bpmn/import.js';
 import { expressions } from '../formats/expressions/language.js';
 import { parseJson } from '../formats/json.js';
 import { mapBlocks } from '../formats/outline-tree.js';
+import { schedules } from '../formats/schedules.js';
 import { OutlineInput } from '../messages/outline-shapes.js';
 import { readShape } from '../messages/shape.js';
 import { acts, wholeNumber, type GlobalOptions } from './context.js';
@@ -45,7 +48,10 @@ async function check(file: string, wanted?: string, execute?: boolean) {
       );
       return unbound;
     });
-    const builder = new Builder({ repository: repository.initialState(), expressions }, FIRST_TEMPLATE_ID);
+    const builder = new Builder(
+      { repository: repository.initialState(), expressions, schedules, now: isoTime(Date.now()) },
+      FIRST_TEMPLATE_ID,
+    );
     const process = buildProcess({ outline: { ...outline, flow } }, builder);
     // An activity's parameters may read and write more than the file says.
     const severity = entries.some(({ code }) => code === 'NOT_CHECKED') ? 'warning' : 'error';
@@ -53,6 +59,7 @@ async function check(file: string, wanted?: string, execute?: boolean) {
       graph: graphOf(process),
       report: reportOf([
         ...entries,
+        ...timerProblems(process, schedules, builder.environment.now),
         ...dataFlowProblems(process).map((entry) => ({ ...entry, severity }) as const),
       ]),
     };

@@ -91,6 +91,16 @@ export function addInstances(program: Command): void {
     .argument('<node>')
     .argument('<code>')
     .argument('[data]', JSON_ARGUMENT);
+  on<{ label?: string; reason?: string }>(
+    'reschedule',
+    'move a timer',
+    ({ app, s, args: [node, due = ''], options: { label, reason } }, id) =>
+      app.instances.reschedule(s, id, nodeIn(node), due, { label, reason }),
+  )
+    .argument('<node>', 'the node that waits, or whose handler does')
+    .argument('<due>', 'a date, or a duration from now')
+    .option('--label <label>', 'one of several timers')
+    .option('--reason <text>', 'for the history');
   on('reset', "erase a step's start, and offer it again", ({ app, s, args }, id) =>
     app.instances.resetStep(s, id, nodeIn(args[0])),
   ).argument('<node>');

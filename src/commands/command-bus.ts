@@ -7,6 +7,7 @@ import { isoTime, type Clock } from '../domain/clock.js';
 import { canonical } from '../domain/json.js';
 import type { Limits } from '../domain/limits.js';
 import { expressions } from '../formats/expressions/language.js';
+import { schedules } from '../formats/schedules.js';
 import { Catalogue } from '../messages/catalogue.js';
 import { InFlight } from '../messages/in-flight.js';
 import type { ResultOf } from '../messages/message.js';
@@ -113,6 +114,7 @@ export class CommandBus implements Commands {
         session,
         buses: this.buses,
         expressions,
+        schedules,
         clock: this.clock,
         limits: this.limits,
         blobs: this.blobs,

@@ -5,6 +5,7 @@ import { present } from '../domain/errors.js';
 import type { GraftworkEvent } from '../domain/events.js';
 import type { Limits } from '../domain/limits.js';
 import type { ExpressionLanguage } from '../domain/process/model/expressions.js';
+import type { Schedules } from '../domain/process/model/schedules.js';
 import { attachHandler } from '../messages/catalogue.js';
 import { Message, type ResultOf } from '../messages/message.js';
 import type { Shape } from '../messages/shape.js';
@@ -22,6 +23,7 @@ export type AnyCommand = Command<unknown, unknown>;
 export interface CommandContext {
   session: Session;
   expressions: ExpressionLanguage;
+  schedules: Schedules;
   clock: Clock;
   limits: Limits;
   blobs: Blobs;

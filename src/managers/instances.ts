@@ -98,6 +98,18 @@ export class InstanceManager extends Manager {
     return this.dispatch(session, new commands.ThrowError({ ...named(options), instance, node, code, data }));
   }
 
+  /** `due` is a date, or a duration from now. */
+  async reschedule(
+    session: Session,
+    instance: string,
+    node: NodeReference,
+    due: string | Date,
+    options?: Reasoned & { label?: string },
+  ) {
+    const text = due instanceof Date ? due.toJSON() : due;
+    return this.dispatch(session, new commands.Reschedule({ ...named(options), instance, node, due: text }));
+  }
+
   /** With null, the step goes back to its users and groups. */
   assign(session: Session, instance: string, node: NodeReference, agent: string | null) {
     return this.dispatch(session, new commands.AssignStep({ instance, node, agent }));

@@ -4,6 +4,7 @@ import type { Session } from '../domain/access/session.js';
 import type { Clock } from '../domain/clock.js';
 import { DataSourceException } from '../domain/errors.js';
 import { expressions } from '../formats/expressions/language.js';
+import { schedules } from '../formats/schedules.js';
 import { Catalogue } from '../messages/catalogue.js';
 import { InFlight } from '../messages/in-flight.js';
 import type { ResultOf } from '../messages/message.js';
@@ -60,6 +61,7 @@ export class QueryBus implements Queries {
       return (await entry.handler(fields, {
         session,
         expressions,
+        schedules,
         views,
         aggregates,
         blobs,

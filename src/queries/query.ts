@@ -1,6 +1,7 @@
 import type { Session } from '../domain/access/session.js';
 import type { Clock } from '../domain/clock.js';
 import type { ExpressionLanguage } from '../domain/process/model/expressions.js';
+import type { Schedules } from '../domain/process/model/schedules.js';
 import { attachHandler } from '../messages/catalogue.js';
 import { Message, type ResultOf } from '../messages/message.js';
 import type { Shape } from '../messages/shape.js';
@@ -23,6 +24,7 @@ export type AnyQuery = Query<unknown, unknown>;
 export interface QueryContext {
   session: Session;
   expressions: ExpressionLanguage;
+  schedules: Schedules;
   views: Pick<ProjectionRunner, 'read' | 'lend' | 'named'>;
   sql: SqlSandbox;
   /** For a check that must give the verdict that the matching command would. */

@@ -1,10 +1,10 @@
 import { InvalidInputException } from '../../domain/errors.js';
 import { canonical } from '../../domain/json.js';
+import type { Values } from '../../domain/process/model/model.js';
 import { instance } from '../../domain/process/running/instance.js';
 import { setStatus } from '../../domain/process/running/interrupting.js';
 import { environmentOf } from '../../domain/process/running/loading.js';
-import type { Values } from '../../domain/process/model/model.js';
-import { startInstance } from '../../domain/process/running/steps.js';
+import { startInstance } from '../../domain/process/running/starting.js';
 import { Declare } from '../../messages/message.js';
 import { values } from '../../messages/outline-shapes.js';
 import { flag, idOrKey, name, optional, serial } from '../../messages/rules.js';

@@ -1,5 +1,6 @@
 import type { Values } from '../../domain/process/model/model.js';
 import { STEP_ROLES } from '../../domain/process/running/actions.js';
+import { reschedule } from '../../domain/process/running/ending-waits.js';
 import {
   assignStep,
   resetStep,
@@ -41,7 +42,11 @@ const labels = either('must be a label, or a list of them', [
   [Array.isArray, list(name, 1)],
 ]);
 
-@Declare('Decide', 'worker', 'Picks the branch of a choice, or "exit" or "repeat" at the end of a loop.')
+@Declare(
+  'Decide',
+  ['worker', 'admin'],
+  'Picks the branch of a choice, or "exit" or "repeat" at the end of a loop.',
+)
 export class Decide extends OfferCommand<Decide> {
   /** An inclusive choice takes a list. */
   @Is(labels) label!: string | string[];
@@ -108,3 +113,13 @@ export class ThrowError extends OfferCommand<ThrowError> {
 handleOnNode(ThrowError, (current, { node, lease, offer, code, data, message }, now) =>
   throwError(current, node, { code, data, message }, { lease, now }, offer),
 );
+
+@Declare('Reschedule', ['operator', 'changer'], 'Moves one running timer.')
+export class Reschedule extends NodeCommand<Reschedule> {
+  /** A date, or a duration from now. */
+  @Is(name) due!: string;
+  /** Tells apart the timers of one step, section or choice. */
+  @Is(optional(name)) label?: string;
+  @Is(optional(text)) reason?: string;
+}
+handleOnNode(Reschedule, (current, command) => reschedule(current, command.node, command));

@@ -28,8 +28,8 @@ export class ExportInstanceBpmn extends Query<ExportInstanceBpmn, BpmnExport> {
 
 answer(ExportInstanceBpmn, (query, context) =>
   fromCase(context, query.instance, ({ state, process }) => {
-    const { description, key, initiator } = process;
-    const subject = { ...describeInstance(state, process), description, key, initiator };
+    const { description, key, initiator, start } = process;
+    const subject = { ...describeInstance(state, process), description, key, initiator, start };
     return writeBpmn(subject);
   }),
 );

@@ -6,6 +6,7 @@ import { replayOn } from '../checks/history-rule.js';
 import type { Past } from '../checks/history.js';
 import { planRewinding } from '../checks/rewinding.js';
 import { controlFlowProblems } from '../checks/soundness.js';
+import { overdueTimers, timerProblems } from '../checks/timers.js';
 import { Builder, type Environment } from '../model/builder.js';
 import { difference } from '../model/graph.js';
 import type { Process } from '../model/model.js';
@@ -39,6 +40,7 @@ export function pastOf({ state, process }: Pick<Case, 'state' | 'process'>): Pas
 /** The one check behind changing, undoing and migrating: may the instance go on under this sound process? */
 export function planReshaping(past: Past, process: Process, occasion: Occasion, restored: string[] = []) {
   const { problems, execution, computed } = replayOn(process, past, occasion);
+  problems.push(...timerProblems(process, occasion.schedules, occasion.now, past.process));
   const { run, transitions } = execution;
   const open =
     problems.length > 0 ? [] : refreshedWork(execution, past.process, new Set([...computed, ...restored]));
@@ -50,7 +52,17 @@ export function planReshaping(past: Past, process: Process, occasion: Occasion, 
     open,
     ...difference(past.process, process),
   });
-  return { entries: problems.length > 0 ? problems : unprovenData(past.process, process, run), run, effects };
+  return {
+    entries:
+      problems.length > 0
+        ? problems
+        : [
+            ...unprovenData(past.process, process, run),
+            ...overdueTimers(process, run, past.run, occasion.now),
+          ],
+    run,
+    effects,
+  };
 }
 
 /** Like `planReshaping`, after work has been sent back to a node, if one is given. */

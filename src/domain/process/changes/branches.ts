@@ -1,13 +1,15 @@
 import { excerpt } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
+import type { Builder } from '../model/builder.js';
 import type { Expression } from '../model/expressions.js';
 import { labelsOf, type Block, type Choice, type Loop, type Parallel } from '../model/model.js';
 import { capitalised, mention, type Tree } from '../model/nodes.js';
 import type { BlockOutline } from '../model/outline.js';
 import type { NodeReference } from '../model/references.js';
+import { eventTriggerIn, type EventTrigger } from '../model/triggers.js';
 import { kindProblems, type ChangeOperation } from './operation.js';
 
-export interface Guard<C> {
+export interface Guard<C> extends EventTrigger {
   /** The branch of a choice. */
   label?: string;
   condition?: C;
@@ -23,9 +25,18 @@ function labelProblems(tree: Tree, node: number, choice: Choice, label?: string)
   return refuse(tree, node, `needs the label of one of its branches: ${excerpt(labelsOf(choice))}`);
 }
 
+/** The expressions of a guard's trigger. */
+export interface Parsed {
+  parsed?: Expression[];
+}
+
+function parsedFor(guard: EventTrigger, node: number, builder: Builder): Parsed {
+  return { parsed: builder.expressionsIn(eventTriggerIn(guard) ?? {}, node, 'The branch') };
+}
+
 export const addBranch: ChangeOperation<
   { type: 'AddBranch'; node: NodeReference; key?: string; flow: BlockOutline[] } & Guard<string>,
-  { type: 'AddBranch'; node: number; key?: string; flow: Block[] } & Guard<Expression>
+  { type: 'AddBranch'; node: number; key?: string; flow: Block[] } & Guard<Expression> & Parsed
 > = {
   prepare(change, { builder, node }) {
     const id = node(change.node);
@@ -33,6 +44,7 @@ export const addBranch: ChangeOperation<
       ...change,
       node: id,
       condition: builder.condition(change.condition, id),
+      ...parsedFor(change, id, builder),
       flow: builder.flow(change.flow),
     };
   },
@@ -41,22 +53,36 @@ export const addBranch: ChangeOperation<
     const block = tree.find(node)?.block;
     return flow.length === 0 && block?.type === 'choice' && labelsOf(block).includes(label ?? '');
   },
-  isPossible(tree, { node, label, key, condition, default: isDefault }) {
+  isPossible(tree, { node, label, key, condition, default: isDefault, ...rest }) {
     const type = tree.node(node).block?.type;
     if (type === 'choice' && label === undefined)
       return refuse(tree, node, 'needs a label for its new branch');
-    if (type === 'parallel' && (label ?? key ?? condition ?? isDefault) !== undefined) {
-      return refuse(tree, node, 'takes no label, key, condition or default');
+    if (
+      type === 'parallel' &&
+      (label ?? key ?? condition ?? isDefault ?? eventTriggerIn(rest)) !== undefined
+    ) {
+      return refuse(tree, node, 'takes no label, key, condition, trigger or default');
     }
     return kindProblems(tree, node, 'parallel', 'choice');
   },
-  performOperation: (tree, { node, flow, label = '', key, condition, default: isDefault }) =>
+  performOperation: (tree, { node, flow, label = '', key, condition, default: isDefault, parsed, ...rest }) =>
     tree.replace<Parallel | Choice>(node, (block) =>
       block.type === 'parallel'
         ? { ...block, branches: [...block.branches, flow] }
         : {
             ...block,
-            branches: [...block.branches, { label, key, condition, default: isDefault || undefined, flow }],
+            branches: [
+              ...block.branches,
+              {
+                label,
+                key,
+                condition,
+                default: isDefault || undefined,
+                ...eventTriggerIn(rest),
+                parsed,
+                flow,
+              },
+            ],
           },
     ),
 };
@@ -102,30 +128,37 @@ export const removeBranch: ChangeOperation<BranchAddress<NodeReference>, BranchA
   },
 };
 
-/** Sets the condition of a choice's branch, or a loop's condition to repeat. Leaving it out removes it. */
+/** Sets the condition or trigger of a choice's branch, or a loop's condition to repeat. Leaving it out removes it. */
 export const changeCondition: ChangeOperation<
   { type: 'ChangeCondition'; node: NodeReference } & Guard<string>,
-  { type: 'ChangeCondition'; node: number } & Guard<Expression>
+  { type: 'ChangeCondition'; node: number } & Guard<Expression> & Parsed
 > = {
   prepare(change, { builder, node }) {
     const id = node(change.node, 'deciding');
-    return { ...change, node: id, condition: builder.condition(change.condition, id) };
+    return {
+      ...change,
+      node: id,
+      condition: builder.condition(change.condition, id),
+      ...parsedFor(change, id, builder),
+    };
   },
   nodesOf: ({ node }) => [node],
-  isPossible(tree, { node, label, default: isDefault }) {
+  isPossible(tree, { node, label, default: isDefault, ...rest }) {
     const { block } = tree.node(node);
     if (block?.type === 'choice') return labelProblems(tree, node, block, label);
-    if (block?.type === 'loop' && (label ?? isDefault) !== undefined)
-      return refuse(tree, node, 'takes no label or default');
+    if (block?.type === 'loop' && (label ?? isDefault ?? eventTriggerIn(rest)) !== undefined)
+      return refuse(tree, node, 'takes no label, trigger or default');
     return kindProblems(tree, node, 'choice', 'loop');
   },
-  performOperation: (tree, { node, label, condition, default: isDefault }) =>
+  performOperation: (tree, { node, label, condition, default: isDefault, parsed, ...rest }) =>
     tree.replace<Choice | Loop>(node, (block) => {
       if (block.type === 'loop') return { ...block, repeatIf: condition };
-      const guard = { condition, default: isDefault || undefined };
+      const guard = { condition, default: isDefault || undefined, ...eventTriggerIn(rest), parsed };
       return {
         ...block,
-        branches: block.branches.map((each) => (each.label === label ? { ...each, ...guard } : each)),
+        branches: block.branches.map((each) =>
+          each.label === label ? { label, key: each.key, ...guard, flow: each.flow } : each,
+        ),
       };
     }),
 };

@@ -15,6 +15,7 @@ import {
 import { capitalised, mention, textsOf, type Tree } from '../model/nodes.js';
 import { edgesOf, type DataUse, type HandlerOutline } from '../model/outline.js';
 import type { NodeReference } from '../model/references.js';
+import { EVENT_KINDS } from '../model/triggers.js';
 import type { Editor } from './editor.js';
 import { kindProblems, type ChangeOperation, type Preparation } from './operation.js';
 import { givenIn, withSettings, type Settings } from './steps.js';
@@ -57,9 +58,9 @@ export const addHandler: ChangeOperation<
 };
 
 /** A handler is given by its own `node`, or by that of its block, or none for the process, and what tells it apart. */
-export interface HandlerAddress extends Trigger {
+export interface HandlerAddress extends Pick<Trigger, 'error' | 'failure'> {
   node?: NodeReference;
-  /** Its key or label. */
+  /** Its key or label, or else its timer, message, signal or condition as written. */
   label?: string;
 }
 
@@ -113,6 +114,14 @@ type HandlerSettings<Writes> = Settings<
   Trigger & Pick<Handler, 'label' | 'outputs' | 'keepResult'> & { writes: Writes[] }
 >;
 
+/** What goes when a trigger is set. A timer keeps its zone, and a message its key. */
+function replacedBy(set: Settings<Trigger>): Settings<Trigger> {
+  const kinds = ['error', 'failure', ...EVENT_KINDS] as const;
+  if (!kinds.some((kind) => set[kind])) return {};
+  const gone = [...kinds, ...(set.timer ? [] : ['zone']), ...(set.message ? [] : ['correlate'])];
+  return Object.fromEntries(gone.map((term) => [term, null]));
+}
+
 /** The handler keeps its ID and its flow. A new trigger replaces the old one. */
 export const changeHandler: ChangeOperation<
   { type: 'ChangeHandler'; set: HandlerSettings<DataUse> } & HandlerAddress,
@@ -121,7 +130,7 @@ export const changeHandler: ChangeOperation<
   prepare({ type, set: { writes, ...given }, ...address }, preparation) {
     const node = handlerAt(address, preparation);
     const set = {
-      ...((given.error ?? given.failure) && { error: null, failure: null }),
+      ...replacedBy(given),
       ...given,
       ...(writes !== undefined && { writes: edgesOf(writes ?? []) ?? null }),
     };

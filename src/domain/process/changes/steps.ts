@@ -7,6 +7,7 @@ import { enclosing } from '../model/nodes.js';
 import type { StepOutline } from '../model/outline.js';
 import type { NodeReference } from '../model/references.js';
 import { expressionsOf, type StepTerms } from '../model/step-terms.js';
+import type { EventTrigger } from '../model/triggers.js';
 import { areNeighbours, gapOf, gapProblems, prepareBetween, type Between } from './gaps.js';
 import { kindProblems, type ChangeOperation } from './operation.js';
 
@@ -112,7 +113,7 @@ export function withSettings<T extends Task>(
 }
 
 /** What a change gives, without what it removes. */
-export function givenIn(set: Settings<StepTerms>): StepTerms {
+export function givenIn(set: Settings<StepTerms & EventTrigger>): StepTerms & EventTrigger {
   return Object.fromEntries(Object.entries(set).filter(([, value]) => value !== null));
 }
 

@@ -127,8 +127,7 @@ export class Comparison {
     if (
       process.open &&
       this.past.process.open &&
-      !step.compute &&
-      !former.compute &&
+      !(step.compute ?? former.compute ?? step.wait ?? former.wait ?? step.send ?? former.send) &&
       !step.reads !== !former.reads
     )
       return step.reads

@@ -1,16 +1,17 @@
 import { isoTime } from '../../clock.js';
 import { distinct, repeated } from '../../collections.js';
 import { dueDate } from '../../durations.js';
-import { excerpt } from '../../json.js';
+import { canonical, excerpt } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
 import { describeType, fitsType, type ValueType } from '../../values.js';
 import type { Fault } from '../blocks/kind.js';
-import { accessAt, elementOf, portOf, variableOf } from '../model/data-access.js';
+import { accessAt, elementOf, portOf, variableOf, watchedAt } from '../model/data-access.js';
 import { isExpression } from '../model/expressions.js';
 import type { Process, Step, Task } from '../model/model.js';
-import { capitalised, decisionAt, itemAt, mention, taskAt, type Node } from '../model/nodes.js';
+import { capitalised, decisionAt, itemAt, mention, stepAt, taskAt, type Node } from '../model/nodes.js';
 import { ASSIGNMENT_TERMS } from '../model/step-terms.js';
 import { structureOf } from '../model/structure.js';
+import { triggerExpressions, triggerFault } from '../model/triggers.js';
 import { DUE_EXAMPLE } from '../running/work.js';
 import { shapeProblems } from './ways.js';
 
@@ -39,11 +40,15 @@ function* edgeFaults(step: Task, process: Process): Generator<Fault> {
 
 function* termFaults(step: Task & Partial<Pick<Step, 'activity' | 'group' | 'config'>>): Generator<Fault> {
   const given = (...fields: (keyof typeof step)[]) => fields.filter((field) => step[field] !== undefined);
-  const [doer, rival] = given('activity', 'worker', 'compute');
+  const [doer, rival] = given('activity', 'worker', 'compute', 'wait', 'send');
+  const event = step.wait ?? step.send;
+  const fault = event && triggerFault(event, 0, step.send ? ['message', 'signal'] : undefined);
+  if (fault) yield ['INVALID_STEP', fault];
   if (rival) yield ['INVALID_STEP', `has both ${doer ?? ''} and ${rival}, but only one can do it.`];
   const misplaced = [
-    ...(doer === 'worker' || doer === 'compute' ? given('group', ...ASSIGNMENT_TERMS) : []),
-    ...(doer === undefined || doer === 'compute' ? given('attempts', 'backoffMs') : []),
+    ...(doer !== undefined && doer !== 'activity' ? given('group', ...ASSIGNMENT_TERMS) : []),
+    ...(doer === 'worker' || doer === 'activity' ? [] : given('attempts', 'backoffMs')),
+    ...(doer === 'send' ? given('writes', 'outputs') : []),
     ...(doer === 'worker' ? [] : given('config')),
     ...(step.outputs ? [] : given('keepResult')),
   ];
@@ -77,7 +82,16 @@ function* nodeFaults(node: Node, process: Process): Generator<Fault> {
     yield* termFaults(task);
     yield* edgeFaults(task, process);
   }
+  const { timer, when } = stepAt(node)?.wait ?? {};
+  const needed = task?.writes?.find(
+    ({ optional, element }) => !optional && !Object.hasOwn(task.outputs ?? {}, element),
+  );
+  if (needed && (timer ?? when) !== undefined)
+    yield ['INVALID_STEP', `writes "${needed.element}", but what it waits for brings no data.`];
   if (process.open) return;
+  for (const name of distinct(watchedAt(node)))
+    if (!elementOf(process, name))
+      yield ['UNKNOWN_DATA', `waits for a condition on "${name}", which is not declared under data.`];
   const access = accessAt(process, node);
   for (const verb of ['reads', 'writes'] as const) {
     for (const name of distinct(access[verb].map(({ element }) => element))) {
@@ -111,10 +125,23 @@ function elementProblems(process: Process): ReportEntry[] {
   return entries;
 }
 
+function startProblems({ start = [] }: Process): ReportEntry[] {
+  const faults = start.flatMap((trigger) => {
+    const needsData =
+      (trigger.when ?? trigger.correlate) !== undefined || triggerExpressions(trigger).length > 0;
+    return needsData
+      ? 'has no data to go by, so it takes no when, correlate or expression.'
+      : (triggerFault(trigger, 0, ['timer', 'message', 'signal']) ?? []);
+  });
+  if (repeated(start.map(canonical)).length > 0) faults.push('is there twice.');
+  return faults.map((fault) => problem('INVALID_START', `A start trigger ${fault}`));
+}
+
 /** What is wrong with keys, labels, conditions and data declarations. A list of changes may pass through these. */
 export function declarationProblems(process: Process): ReportEntry[] {
   const entries = [
     ...elementProblems(process),
+    ...startProblems(process),
     ...shapeProblems(structureOf(process)),
     ...repeated(process.data.map(({ name }) => name)).map((name) =>
       problem('DUPLICATE_DATA', `The data element "${name}" is declared twice.`, [name]),

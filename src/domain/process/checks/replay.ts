@@ -92,6 +92,11 @@ export class Replay extends Execution {
     return this.judge ? this.judge(condition) : super.holds(condition);
   }
 
+  /** The history says which conditions were met. Any others are checked on the data of now, afterwards. */
+  protected override checkConditions(): boolean {
+    return false;
+  }
+
   /** A handler that has fired before gets its outputs from the history. */
   protected override conclude(node: Node, result: Values): void {
     if (this.recordOf(node)) return this.playIfNext(node);
@@ -173,12 +178,12 @@ export class Replay extends Execution {
     if (passes) return [...entry(passes.enteredAt, 'COMPLETED'), ...this.rewriting(passes.writes, node)];
     if (node.type === 'exit') return entry(endedAt, 'COMPLETED', (...given) => this.exitAgain(...given));
     if (decisionAt(node)) return entry(endedAt, 'ACTIVATED', (...given) => this.decideAgain(...given));
-    return [
-      ...(node.head
-        ? entry(startedAt, 'RUNNING')
-        : entry(startedAt, 'ACTIVATED', (...given) => this.startAgain(...given))),
-      ...entry(endedAt, 'RUNNING', (...given) => this.endAgain(...given)),
-    ];
+    const ending = entry(endedAt, 'RUNNING', (...given) => this.endAgain(...given));
+    if (!node.head)
+      return [...entry(startedAt, 'ACTIVATED', (...given) => this.startAgain(...given)), ...ending];
+    // An error sets its handler off by itself.
+    if (!record.fired) return [...entry(startedAt, 'RUNNING'), ...ending];
+    return [...entry(startedAt, 'ACTIVATED', () => this.arrive(node, {})), ...ending];
   }
 
   private playNext(): void {
@@ -254,7 +259,7 @@ export class Replay extends Execution {
     if (record.state !== 'COMPLETED') {
       if (former.activity?.id !== step.activity?.id)
         this.refuse(node, record, 'so it cannot get another activity');
-      if (former.worker !== step.worker || step.compute)
+      if (former.worker !== step.worker || isAutomatic(node))
         this.refuse(node, record, 'so it cannot go to another worker');
     }
     this.start(node);
@@ -298,7 +303,7 @@ export class Replay extends Execution {
       if (now?.state !== 'FAILED') this.expect(node, record, 'ACTIVATED');
       else if (record.automatic)
         this.refuse(node, record, `but its conditions would fail (${now.error ?? ''})`);
-      this.decide(node, labels);
+      this.decide(node, labels, { outputs: record.outputs, clears: record.clears });
     }
   }
 

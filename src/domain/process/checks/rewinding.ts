@@ -1,6 +1,6 @@
 import { same } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
-import { decisionAt, mention, type Node } from '../model/nodes.js';
+import { decisionAt, mention, stepAt, type Node } from '../model/nodes.js';
 import { structureOf } from '../model/structure.js';
 import type { Occasion } from '../running/evaluation.js';
 import { Execution } from '../running/execution.js';
@@ -40,7 +40,7 @@ class Omission extends Replay {
   }
 
   protected override enter(node: Node): void {
-    if (this.dropped.has(node)) this.offer(node);
+    if (this.dropped.has(node) && !node.head) this.offer(node);
     else super.enter(node);
   }
 
@@ -102,7 +102,10 @@ function obstaclesTo(target: Node, replay: Omission, { run }: Past): ReportEntry
 /** Erases a node's start and all that followed from it in this pass. Offering it again is left to the replay that follows. */
 export function planRewinding(past: Past, target: Node, occasion: Occasion): Rewinding {
   const structure = structureOf(past.process);
-  const replay = new Omission(structure, past, occasion).drop(target).play();
+  const replay = new Omission(structure, past, occasion).drop(target);
+  // The step is entered anew, so its own handlers start over.
+  for (const { id } of stepAt(target)?.on ?? []) replay.drop(structure.node(id));
+  replay.play();
   const run = { ...past.run, nodes: new Map(past.run.nodes), data: new Map(past.run.data) };
   const restored = restoredIn(replay.run.data, past.run.data);
   applyWrites(run, restored);

@@ -13,6 +13,7 @@ import type { Change } from '../changes/operations.js';
 import { dataFlowProblems, unprovenData } from '../checks/data-flow.js';
 import { declarationProblems } from '../checks/declarations.js';
 import { controlFlowProblems } from '../checks/soundness.js';
+import { timerProblems } from '../checks/timers.js';
 import { outdatedBindings } from '../model/binding.js';
 import { Builder, type Environment } from '../model/builder.js';
 import { difference } from '../model/graph.js';
@@ -21,6 +22,7 @@ import { taskAt } from '../model/nodes.js';
 import type { Outline } from '../model/outline.js';
 import { patchBetween } from '../model/patch.js';
 import { structureOf } from '../model/structure.js';
+import { firstDue } from '../running/arming.js';
 import { renumbered, withIdsFrom, withoutImpliedKeys } from './matching.js';
 import { succeeding, type FileFacts } from './succession.js';
 import {
@@ -33,6 +35,13 @@ import {
 
 function draftOf(state: TemplateState) {
   return { template: state.id, version: state.released.length + 1 };
+}
+
+function released(state: TemplateState, { start }: Process, { schedules, now }: Environment): TemplateEvent {
+  const starts = start?.map(({ timer, zone, ...named }) =>
+    timer === undefined ? named : { timer, zone, due: firstDue({ timer, zone }, now, schedules) },
+  );
+  return { type: 'TemplateReleased', data: { ...draftOf(state), starts } };
 }
 
 function exceptionFor(problems: ReportEntry[]) {
@@ -128,10 +137,7 @@ export function deploy(state: TemplateState, source: Source, environment: Enviro
     ChangeRefusedException,
     `Cannot deploy "${draft.process.name}":`,
   );
-  return [
-    { type: 'TemplateDrafted', data: draft },
-    { type: 'TemplateReleased', data: draftOf(state) },
-  ];
+  return [{ type: 'TemplateDrafted', data: draft }, released(state, draft.process, environment)];
 }
 
 export function draftVersion(
@@ -177,8 +183,15 @@ export function changeTemplate(
   return [{ type: 'TemplateChanged', data }];
 }
 
-export function releaseProblems(process: Process, { repository }: Environment): ReportEntry[] {
-  return [...dataFlowProblems(process), ...outdatedBindings(repository, stepsOf(process))];
+export function releaseProblems(
+  process: Process,
+  { repository, schedules, now }: Environment,
+): ReportEntry[] {
+  return [
+    ...dataFlowProblems(process),
+    ...timerProblems(process, schedules, now),
+    ...outdatedBindings(repository, stepsOf(process)),
+  ];
 }
 
 export function releaseTemplate(state: TemplateState, environment: Environment): TemplateEvent[] {
@@ -189,7 +202,7 @@ export function releaseTemplate(state: TemplateState, environment: Environment):
     ChangeRefusedException,
     `Cannot release "${process.name}":`,
   );
-  return [{ type: 'TemplateReleased', data: draftOf(state) }];
+  return [released(state, process, environment)];
 }
 
 export function discardDraft(state: TemplateState): TemplateEvent[] {

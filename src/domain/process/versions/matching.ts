@@ -3,9 +3,10 @@ import { present } from '../../errors.js';
 import { isRecord } from '../../json.js';
 import { allBlocks } from '../blocks/kinds.js';
 import { impliedKey, isImpliedKey } from '../model/implied-keys.js';
-import { lastNodeOf, nameOf, rootOf, START, type Head, type Process } from '../model/model.js';
+import { lastNodeOf, nameOf, rootOf, START, triggerName, type Head, type Process } from '../model/model.js';
 import { contains, enclosing, itemAt, type Node } from '../model/nodes.js';
 import { structureOf, type Structure } from '../model/structure.js';
+import { EVENT_KINDS, eventTriggerIn } from '../model/triggers.js';
 
 /** From the first node of each block, stage or handler to that of its counterpart. */
 export type Matches = Map<Node, Node>;
@@ -27,7 +28,13 @@ const ownerAnd =
 
 /** What blocks without a key are known by, once the blocks around them are. */
 const BY_POSITION: Trait[] = [
-  ownerAnd((head) => (head.type === 'stage' ? head.name : (head.error ?? null))),
+  ownerAnd((head) => (head.type === 'stage' ? head.name : [head.error, head.failure, eventTriggerIn(head)])),
+  // A handler whose time, name or condition has changed.
+  ownerAnd((head) =>
+    head.type === 'stage'
+      ? head.name
+      : (EVENT_KINDS.find((kind) => head[kind] !== undefined) ?? triggerName(head)),
+  ),
   (node, idOf) => (node.type === 'exit' ? place(node, idOf) : undefined),
   ({ block }) => (block?.type === 'exit' ? block.to : undefined),
 ];

@@ -6,6 +6,7 @@ import type { Edit } from '../changes/operations.js';
 import { graphOf, type Graph, type GraphDifference } from '../model/graph.js';
 import { FIRST_TEMPLATE_ID, type DataElement, type Process } from '../model/model.js';
 import { patched, type Patch } from '../model/patch.js';
+import type { Armed, EventTrigger } from '../model/triggers.js';
 
 interface Draft {
   template: string;
@@ -30,7 +31,8 @@ export type TemplateEvent = EventOf<{
       steps: number[];
       reason?: string;
     };
-  TemplateReleased: { template: string; version: number };
+  /** `starts` are its start triggers, a timer with its first due time. */
+  TemplateReleased: { template: string; version: number; starts?: Armed[] };
   DraftDiscarded: { template: string; version: number };
 }>;
 
@@ -73,6 +75,7 @@ export interface Template {
   description?: string;
   open?: boolean;
   initiator?: string;
+  start?: EventTrigger[];
   version: number;
   state: 'draft' | 'released';
   elements: DataElement[];
@@ -85,9 +88,9 @@ export function describeTemplate(
   state: Template['state'],
   process: Process,
 ): Template {
-  const { key, name, description, open, initiator, data: elements } = process;
+  const { key, name, description, open, initiator, start, data: elements } = process;
   return {
-    ...plain({ id, key, name, description, open, initiator, version, state, elements }),
+    ...plain({ id, key, name, description, open, initiator, start, version, state, elements }),
     graph: graphOf(process),
   };
 }
