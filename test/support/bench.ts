@@ -14,20 +14,28 @@ import { structureOf } from '../../src/domain/process/model/structure.js';
 import { graphOf } from '../../src/domain/process/model/graph.js';
 import { describeInstance, instance, processOf } from '../../src/domain/process/running/instance.js';
 import { migrateInstance } from '../../src/domain/process/versions/migration.js';
-import { completeStep, decide, startInstance, startStep } from '../../src/domain/process/running/steps.js';
+import { completeStep, decide, startStep } from '../../src/domain/process/running/steps.js';
+import { startInstance } from '../../src/domain/process/running/starting.js';
+import { schedules } from '../../src/formats/schedules.js';
 import { newestOf, template } from '../../src/domain/process/versions/template.js';
 import { repository } from '../../src/domain/repository/repository.js';
 import { expressions } from '../../src/formats/expressions/language.js';
 import { reportOf } from '../../src/domain/report.js';
 
-export const environment = { repository: repository.initialState(), expressions };
+export const environment = {
+  repository: repository.initialState(),
+  expressions,
+  schedules,
+  now: '2026-01-01T00:00:00.000Z',
+};
 const session = { agent: 'ada', roles: ROLES, groups: [] };
 
-const metadata = { at: '2026-01-01T00:00:00.000Z', agent: 'ada' };
+const metadata = { at: environment.now, agent: 'ada' };
 
 class Stream {
   version = 0;
   transitions = [];
+  now = environment.now;
 
   constructor(aggregate) {
     this.aggregate = aggregate;
@@ -37,7 +45,11 @@ class Stream {
   /** Events pass through JSON, as they do in a store. */
   record(events) {
     for (const event of JSON.parse(JSON.stringify(events))) {
-      this.aggregate.evolve(this.state, { ...event, streamVersion: ++this.version, metadata });
+      this.aggregate.evolve(this.state, {
+        ...event,
+        streamVersion: ++this.version,
+        metadata: { ...metadata, at: this.now },
+      });
       this.transitions.push(...(event.data.transitions ?? []));
     }
     return events[0]?.data;
@@ -97,7 +109,7 @@ class InstanceBench extends Stream {
 
   get case() {
     const base = this.template.state.released[this.state.version - 1];
-    const occasion = occasionOf(expressions, metadata.at);
+    const occasion = occasionOf(environment, this.now);
     return { state: this.state, base, process: processOf(this.state, base), occasion, session };
   }
 

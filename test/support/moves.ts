@@ -1,4 +1,5 @@
 // Drives the engine through its commands alone, to judge its checks by. None of this knows how a replay works.
+import { endWait } from '../../src/domain/process/running/ending-waits.js';
 import { failStep } from '../../src/domain/process/running/leasing.js';
 import { throwError } from '../../src/domain/process/running/steps.js';
 import { CODES } from './random-blocks.js';
@@ -7,11 +8,13 @@ import { outputsFor } from './random-changes.js';
 const isOpenStep = ({ type, state }) => type === 'step' && ['ACTIVATED', 'RUNNING'].includes(state);
 
 /** All that people could do next. A step that is started, and one that is completed at once, are moves of their own. */
-export function movesOf({ nodes }, { withStarts = true } = {}) {
+export function movesOf({ graph: { nodes }, waits }, { withStarts = true } = {}) {
   const triggers = nodes.flatMap(({ trigger }) => trigger ?? []);
   const codes = CODES.filter((code) => triggers.some(({ error }) => error === code || error === '*'));
-  return nodes.flatMap((node) => {
+  const events = waits.map(({ node, label }) => ({ verb: 'arrive', node, label }));
+  const byPeople = nodes.flatMap((node) => {
     const { id, state, work } = node;
+    if (work?.kind === 'wait') return [];
     if (!isOpenStep(node)) {
       const choices =
         state === 'ACTIVATED'
@@ -26,18 +29,27 @@ export function movesOf({ nodes }, { withStarts = true } = {}) {
       ...(triggers.some(({ failure }) => failure) ? [{ verb: 'fail', node: id }] : []),
     ];
   });
+  return [...byPeople, ...events];
 }
 
 /** Makes a move and gives its transitions, unless it would only leave a step FAILED. */
-export function make(instance, { verb, node, labels, outputs, code }) {
+export function make(instance, { verb, node, label, labels, outputs, code }) {
   const before = instance.transitions.length;
-  if (verb === 'throw' || verb === 'fail') {
+  if (verb === 'arrive') {
+    const { offer, work } = instance.state.run.nodes.get(node) ?? {};
+    const due = work?.waits?.find((wait) => wait.label === label)?.due;
+    if (due > instance.now) instance.now = due;
+    if (!instance.record(endWait(instance.case, { node, offer, label }))) return undefined;
+  } else if (verb === 'throw' || verb === 'fail') {
     const events =
       verb === 'throw'
         ? throwError(instance.case, node, { code })
         : failStep(instance.case, node, '', { now: 0 });
     if (!events[0].data.transitions.some(({ threw }) => threw)) return undefined;
     instance.record(events);
+  } else if (verb === 'start' && instance.state.run.nodes.get(node)?.work?.kind === 'wait') {
+    // A wait has no start of its own: an admin completes it in one go.
+    return instance.state.run.nodes.get(node).state === 'ACTIVATED' ? [] : undefined;
   } else instance[verb](node, labels ?? outputs);
   return instance.transitions.slice(before);
 }
@@ -68,8 +80,12 @@ export function faultsOfRuns(instance, most = 400) {
       if (isAhead && (type === 'sync' || (type === 'control' && open.some(({ id }) => id === to))))
         faults.add('order');
     }
+    for (const { node } of state.view.waits) {
+      const { owner } = graph.nodes.find(({ id }) => id === node);
+      if (owner > 1 && !['ACTIVATED', 'RUNNING'].includes(now[owner])) faults.add('left armed');
+    }
     if (status !== 'running' && open.length > 0) faults.add('left open');
-    for (const move of status === 'running' ? movesOf(graph, { withStarts: false }) : []) {
+    for (const move of status === 'running' ? movesOf(state.view, { withStarts: false }) : []) {
       const next = state.instance.copy();
       // Only what is sure counts.
       const required = graph.nodes
@@ -91,7 +107,19 @@ export function faultsOfRuns(instance, most = 400) {
 /** The history as the manual tells it, from the transitions: what has happened, without erased passes. */
 export function historyOf(transitions) {
   let entries = [];
-  for (const { node, state, reads, outputs, label, labels, threw, taken, caught, round } of transitions) {
+  for (const {
+    node,
+    state,
+    reads,
+    outputs,
+    label,
+    labels,
+    threw,
+    taken,
+    caught,
+    fired,
+    round,
+  } of transitions) {
     if (round) {
       const isErased = (entry) => entry.node === node || round.includes(entry.node);
       const first = entries.findIndex(isErased);
@@ -100,6 +128,7 @@ export function historyOf(transitions) {
       );
     } else if (state === 'NOT_ACTIVATED' || state === 'ACTIVATED')
       entries = entries.filter((entry) => entry.node !== node);
+    else if (caught && fired) entries.push({ verb: 'arrive', node, label: fired.label });
     else if (caught ?? taken) entries.push({ verb: 'happen', node });
     else if (threw) entries.push({ verb: threw.code ? 'throw' : 'fail', node, code: threw.code });
     else if (label) entries.push({ verb: 'decide', node, labels: labels ?? [label] });

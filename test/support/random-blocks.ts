@@ -23,12 +23,28 @@ const KINDS = [
 class Maker {
   count = 0;
 
-  constructor(dice, size, withData, prefix = 'n') {
-    Object.assign(this, { dice, size, withData, prefix });
+  constructor(dice, size, withData, withEvents, prefix = 'n') {
+    Object.assign(this, { dice, size, withData, withEvents, prefix });
   }
 
   name() {
     return `${this.prefix}${++this.count}`;
+  }
+
+  event(chance = 1) {
+    const { dice } = this;
+    if (!this.withEvents || !dice.chance(chance)) return undefined;
+    return dice.pick([
+      { timer: `P${1 + dice.below(5)}D` },
+      { message: dice.pick(['M1', 'M2']) },
+      { signal: 'S' },
+    ]);
+  }
+
+  /** A step that waits takes no data, so it needs none to be sent. */
+  step(name) {
+    const wait = this.event(0.2);
+    return { step: name, ...(wait ? { wait } : this.access()) };
   }
 
   access() {
@@ -45,7 +61,11 @@ class Maker {
     return dice.chance(exitChance) ? [...blocks, { ...dice.pick(around), key: this.name() }] : blocks;
   }
 
-  handler(around, depth, trigger = this.dice.pick([{ error: 'E1' }, { error: '*' }, { failure: true }])) {
+  handler(
+    around,
+    depth,
+    trigger = this.event(0.5) ?? this.dice.pick([{ error: 'E1' }, { error: '*' }, { failure: true }]),
+  ) {
     return { ...trigger, key: this.name(), flow: this.flow(0, around, depth + 1, 0.3) };
   }
 
@@ -60,8 +80,7 @@ class Maker {
     const inner = (least, exitChance, more = []) =>
       this.flow(least, [...around, ...more, ...more], depth + 1, exitChance);
     const own = [{ leave: name }];
-    if (kind === 'step')
-      return { step: name, ...this.access(), ...this.handlers(depth > 2 ? 0 : 0.15, around, depth) };
+    if (kind === 'step') return { ...this.step(name), ...this.handlers(depth > 2 ? 0 : 0.15, around, depth) };
     if (kind === 'parallel') return { key: name, parallel: [inner(1, 0.1), inner(0, 0.1)] };
     if (kind === 'loop') return { loop: name, body: inner(1, 0, own), redo: inner(0, 0.15, own) };
     if (kind === 'section')
@@ -75,6 +94,8 @@ class Maker {
       { label: 'a', flow: inner(1, 0.1) },
       { label: 'b', flow: inner(0, 0.6) },
     ];
+    if (kind === 'choice' && this.event(0.3))
+      for (const branch of branches) Object.assign(branch, this.event());
     return { choice: name, branches, ...(kind === 'many' && { many: true }) };
   }
 }
@@ -82,9 +103,9 @@ class Maker {
 const ANYWHERE = [{ leave: true }, { throw: 'E1' }];
 
 /** An outline of about `size` blocks of every kind, which is accepted as a draft. */
-export function randomBlocks(dice, size, withData) {
+export function randomBlocks(dice, size, withData, withEvents) {
   for (;;) {
-    const maker = new Maker(dice, size, withData);
+    const maker = new Maker(dice, size, withData, withEvents);
     const flow = dice.times(1, 3, () => maker.block(ANYWHERE, 0));
     const source = outline(flow, { ...(withData && { data: DATA }), ...maker.handlers(0.2, ANYWHERE, 0) });
     if (unlessRefused(() => new TemplateBench(source))) return source;
@@ -92,9 +113,9 @@ export function randomBlocks(dice, size, withData) {
 }
 
 /** A change of any kind, old or new, which may well be impossible. */
-export function randomBlockChange(dice, graph, name, withData) {
+export function randomBlockChange(dice, graph, name, withData, withEvents) {
   const { nodes, edges } = graph;
-  const maker = new Maker(dice, 2, withData, `${name}.`);
+  const maker = new Maker(dice, 2, withData, withEvents, `${name}.`);
   const ofType = (...types) => nodes.filter(({ type }) => types.includes(type));
   const any = (...types) => (dice.pick(ofType(...types)) ?? nodes[0]).id;
   const gap = () => {
@@ -106,7 +127,7 @@ export function randomBlockChange(dice, graph, name, withData) {
     ...ofType('sectionStart', 'loopEnd', 'stagesStart').map((node) => ({ leave: node.name })),
     ...ofType('stage').map((node) => ({ goto: node.name })),
   ];
-  const step = () => ({ step: name, ...maker.access() });
+  const step = () => maker.step(name);
   const escape = () => ({
     choice: name,
     branches: [
@@ -145,7 +166,11 @@ export function randomBlockChange(dice, graph, name, withData) {
       handler: maker.handler(exits, 1),
     }),
     () => ({ type: 'RemoveHandler', node: any('handler') }),
-    () => ({ type: 'ChangeHandler', node: any('handler'), set: { error: dice.pick([...CODES, '*']) } }),
+    () => ({
+      type: 'ChangeHandler',
+      node: any('handler'),
+      set: maker.event(0.4) ?? { error: dice.pick([...CODES, '*']) },
+    }),
     () => ({
       type: 'AddStage',
       node: any('stagesStart'),
@@ -153,7 +178,11 @@ export function randomBlockChange(dice, graph, name, withData) {
       stage: { stage: name, flow: [{ step: `${name}.1` }] },
     }),
     () => ({ type: 'RemoveStage', node: any('stage') }),
-    () => ({ type: 'ChangeStep', node: any('step'), set: { name, priority: 3 } }),
+    () => ({
+      type: 'ChangeStep',
+      node: any('step'),
+      set: dice.pick([{ name, priority: 3 }, { wait: maker.event(0.7) ?? null }]),
+    }),
     ...Array(2).fill(() => ({ type: 'AddSyncEdge', from: any(...everyKind), to: any(...everyKind) })),
   ])();
 }

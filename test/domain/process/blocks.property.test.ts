@@ -7,7 +7,11 @@ import { environment, freshInstance, TemplateBench, unlessRefused } from '../../
 import { forAll, tally } from '../../support/dice.js';
 import { faultsOfRuns, historyOf, make, movesOf, statesOf } from '../../support/moves.js';
 import { between } from '../../support/outlines.js';
-import { randomBlockChange, randomBlocks } from '../../support/random-blocks.js';
+import * as random from '../../support/random-blocks.js';
+
+const randomBlocks = (dice, size, withData) => random.randomBlocks(dice, size, withData, true);
+const randomBlockChange = (dice, graph, name, withData) =>
+  random.randomBlockChange(dice, graph, name, withData, true);
 
 function changeSome(dice, subject, count, prefix, withData) {
   for (let n = 0; n < count; n++)
@@ -17,7 +21,7 @@ function changeSome(dice, subject, count, prefix, withData) {
 /** Gives false once the instance has ended. */
 function wander(dice, instance, moves) {
   for (let n = 0; n < moves && instance.state.status === 'running'; n++)
-    make(instance, dice.pick(movesOf(instance.graph)));
+    make(instance, dice.pick(movesOf(instance.view)));
   return instance.state.status === 'running';
 }
 
@@ -48,11 +52,14 @@ function drivenThrough(process, instance) {
   return cancelled.every(({ node }) => did(node, ({ state }) => state === 'CANCELLED')) ? fresh : undefined;
 }
 
+/** The history rule compares order, never times. */
+const standingOf = ({ view }) => [statesOf(view.graph), view.waits.map(({ due, ...wait }) => wait)];
+
 function report(met) {
   if (process.env.RUNS_FACTOR) console.log({ ...met });
 }
 
-describe('random processes with every kind of block', () => {
+describe('random processes with every kind of block and trigger', () => {
   it('are released only if every run can finish, has its inputs and keeps its order, and nearly always then', () => {
     const met = tally();
     forAll(220, (dice) => {
@@ -123,7 +130,7 @@ describe('random processes with every kind of block', () => {
           continue;
         }
         expect(unlessRefused(attempt) !== undefined, kind).to.equal(fresh !== undefined);
-        if (fresh) expect(statesOf(instance.graph)).to.deep.equal(statesOf(fresh.graph));
+        if (fresh) expect(standingOf(instance)).to.deep.equal(standingOf(fresh));
         met[`${kind} ${fresh ? 'accepted' : 'refused'}`]++;
       }
     });
