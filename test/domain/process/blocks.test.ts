@@ -189,6 +189,67 @@ describe('changes to the new blocks', () => {
     expect(why({ type: 'RemoveHandler', node: 'C' })).to.match(/"C".* has no handler/);
   });
 
+  it('let nothing that they set off at once lack its data', () => {
+    const data = [{ name: 'r', type: 'integer', output: true }];
+    const instance = new TemplateBench(
+      outline([...steps('A', 'B'), { step: 'W', writes: ['r'] }], { data }),
+    ).start();
+    instance.complete('A').complete('B');
+    const branches = (condition, flow) => [
+      { label: 'a', condition, flow },
+      { label: 'b', default: true, flow: [] },
+    ];
+    const changes = [
+      { type: 'DeleteStep', node: 'W' },
+      {
+        type: 'InsertBlock',
+        from: 'B',
+        to: 'W',
+        block: { choice: 'Q', branches: branches('true', [{ leave: true }]) },
+      },
+      { type: 'InsertBlock', from: 'A', to: 'B', block: { choice: 'Q', branches: branches('r = 1', []) } },
+      {
+        type: 'InsertSerial',
+        from: 'A',
+        to: 'B',
+        step: { step: 'C', compute: { r: 'if r = null then 1 else 2' } },
+      },
+    ];
+    for (const change of changes) expect(codesOf(instance.check(change))).to.deep.equal(['MISSING_DATA']);
+  });
+
+  it('are not taken for those of a new version that only look alike', () => {
+    const flow = (last = [], on) => [
+      choice('R', { u: [...steps('U'), ...last], v: [] }),
+      { step: 'Pay', on },
+    ];
+    const migrated = (change, next) => {
+      const instance = started(flow());
+      instance.change(change);
+      instance.template.redraft(outline(next)).release();
+      return instance.migrate();
+    };
+    const stopping = migrated(
+      { type: 'AddBranch', node: 'R', label: 'stop', flow: [{ leave: true }] },
+      flow([{ leave: true }]),
+    );
+    expect(stopping.decide('R', 'stop').view.state).to.equal('finished');
+    const catching = { type: 'AddHandler', node: 'Pay', handler };
+    expect(() => migrated(catching, flow([], [{ error: 'E', flow: [{ leave: true }] }]))).to.throw(
+      /could never fire/,
+    );
+    expect(
+      migrated(catching, [...flow(), ...steps('H')]).graph.nodes.filter(({ name }) => name === 'H'),
+    ).to.have.length(2);
+  });
+
+  it('outlast the handlers of the step that they follow', () => {
+    const instance = started([{ step: 'A', on: [handler] }, ...steps('B')]);
+    instance.change(serial('A', 'B'));
+    instance.template.redraft(outline(steps('A', 'B'))).release();
+    expect(statesOf(instance.migrate().complete('A'))).to.include({ X: 'ACTIVATED' });
+  });
+
   it('orphan nothing', () => {
     const instance = started([
       stages({ A: [...steps('W'), maybe({ goto: 'C', key: 'skip' }), { leave: true, key: 'out' }], C: [] }),

@@ -10,6 +10,8 @@ import {
   addWays,
   allOf,
   DEPENDABLE,
+  FREE,
+  mayWait,
   type Facts,
   type Fault,
   type FlowChange,
@@ -138,6 +140,16 @@ function* faultsOf(handler: Handler, siblings: Handler[], survey: Survey): Gener
 export function waysPastHandlers(block: Step | Section, work: Ways, survey: Survey): Ways {
   const own = survey.structure.sequencesOf(block.id === START ? undefined : block);
   const ways = new Map(work);
+  const { structure } = survey;
+  // Work that may pass at once gives no event or error the time to come.
+  const dwells =
+    mayWait(
+      survey,
+      own.find(({ head }) => !head) ?? {
+        from: structure.node(block.id).order,
+        to: structure.node(block.id).order + 1,
+      },
+    ) && [...work.values()].every((qualities) => !(qualities & FREE));
   for (const sequence of own) {
     const { head } = sequence;
     if (head?.type !== 'handler') continue;
@@ -146,7 +158,7 @@ export function waysPastHandlers(block: Step | Section, work: Ways, survey: Surv
     addWays(
       ways,
       survey.waysOutOf(sequence),
-      work.get(head.id) ?? (block.type === 'step' || eventTriggerIn(head) ? DEPENDABLE : 0),
+      work.get(head.id) ?? (dwells && (block.type === 'step' || eventTriggerIn(head)) ? DEPENDABLE : 0),
     );
     ways.delete(head.id);
   }

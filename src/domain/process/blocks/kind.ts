@@ -128,8 +128,8 @@ export function shownWhileInside(node: Node, end: number, standing: Standing): N
   return atEnd === 'NOT_ACTIVATED' ? 'RUNNING' : atEnd === 'SKIPPED' ? 'CANCELLED' : undefined;
 }
 
-function mayWait({ structure }: Survey, sequence: Sequence): boolean {
-  return structure.nodesIn(sequence).some((node) => {
+export function mayWait({ structure }: Survey, range: Range): boolean {
+  return structure.nodesIn(range).some((node) => {
     const decision = decisionAt(node);
     return decision
       ? conditionsOf(decision).length === 0

@@ -16,7 +16,14 @@ export interface Between<Reference = NodeReference> {
 }
 
 export function prepareBetween({ from, to, label }: Between, preparation: Preparation): Between<number> {
-  return { from: preparation.node(from, 'last'), to: preparation.node(to, 'first'), label };
+  const last = preparation.node(from, 'last');
+  const node = preparation.tree.find(last);
+  // The step outlasts its handlers, and its ID is as good.
+  return {
+    from: node?.type === 'merge' ? (node.block?.id ?? last) : last,
+    to: preparation.node(to, 'first'),
+    label,
+  };
 }
 
 /** The edges that lead to a node: the one before its block, and the last of each flow that ends in it. */

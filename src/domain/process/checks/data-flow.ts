@@ -11,6 +11,16 @@ import { Certainty, type Pass, type Question } from './certainty.js';
 import { Outlook } from './outlook.js';
 import { races } from './races.js';
 
+export function missingData(node: Node, element: string): ReportEntry {
+  return problem(
+    'MISSING_DATA',
+    node.type === 'end'
+      ? `The output "${element}" may have no value at the end. Write it on every way there.`
+      : `${capitalised(mention(node))} reads "${element}", which may have no value by then. Write it on every way there, or make the read optional.`,
+    [node.id, element],
+  );
+}
+
 function missingInputs(order: Node[], outlook: Outlook, given: string[]): ReportEntry[] {
   const { structure } = outlook;
   const bits = new Map(structure.process.data.map(({ name }, index) => [name, 1n << BigInt(index)]));
@@ -52,15 +62,7 @@ function missingInputs(order: Node[], outlook: Outlook, given: string[]): Report
       passes.some((pass) => (pass.before(node.id) & setOf([element])) === 0n);
     return distinct(required(node, 'reads'))
       .filter(lacks)
-      .map((element) =>
-        problem(
-          'MISSING_DATA',
-          node.type === 'end'
-            ? `The output "${element}" may have no value at the end. Write it on every way there.`
-            : `${capitalised(mention(node))} reads "${element}", which may have no value by then. Write it on every way there, or make the read optional.`,
-          [node.id, element],
-        ),
-      );
+      .map((element) => missingData(node, element));
   });
 }
 

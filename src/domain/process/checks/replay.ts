@@ -2,6 +2,7 @@ import { ensure } from '../../collections.js';
 import { present } from '../../errors.js';
 import { same } from '../../json.js';
 import type { ReportEntry } from '../../report.js';
+import { accessAt, elementOf } from '../model/data-access.js';
 import type { Expression } from '../model/expressions.js';
 import type { Step, Values } from '../model/model.js';
 import { decisionAt, mention, taskAt, type Node } from '../model/nodes.js';
@@ -11,6 +12,7 @@ import { catcherOf } from '../model/targets.js';
 import type { Occasion } from '../running/evaluation.js';
 import { Execution, isAutomatic } from '../running/execution.js';
 import {
+  isOver,
   labelsIn,
   newRun,
   write,
@@ -20,6 +22,7 @@ import {
   type Write,
 } from '../running/run.js';
 import { Comparison, labelsNow } from './comparison.js';
+import { missingData } from './data-flow.js';
 import { historyProblem } from './history-refusals.js';
 import { isInHistory, type Past } from './history.js';
 
@@ -100,12 +103,14 @@ export class Replay extends Execution {
   /** A handler that has fired before gets its outputs from the history. */
   protected override conclude(node: Node, result: Values): void {
     if (this.recordOf(node)) return this.playIfNext(node);
+    this.requireInputs(node);
     super.conclude(node, result);
     this.noteAsNew(node);
   }
 
   protected override enter(node: Node): void {
     const record = this.recordOf(node);
+    if (node.type === 'end') this.requireInputs(node);
     if (!isAutomatic(node) && node.type !== 'exit') return super.enter(node);
     if (node.type === 'exit' && record) return super.enter(node);
     // An exit is taken at once, as it would be in a new instance, and so is a decision that may lead to one.
@@ -208,10 +213,21 @@ export class Replay extends Execution {
   }
 
   private enterAsNew(node: Node): void {
+    this.requireInputs(node);
     // Ahead of what it sets off.
     this.newlyDone.push(node);
     super.enter(node);
     this.noteWrites(node);
+  }
+
+  /** The check of the data flow comes after the replay, and so too late for what that completes. */
+  private requireInputs(node: Node): void {
+    const { process } = this.structure;
+    const missing = accessAt(process, node).reads.find(
+      ({ element, optional }) =>
+        !optional && elementOf(process, element) && this.run.data.get(element) === undefined,
+    );
+    if (missing) this.problems.set(node.id, missingData(node, missing.element));
   }
 
   private noteAsNew(node: Node): void {
@@ -256,10 +272,10 @@ export class Replay extends Execution {
     this.held?.delete(node);
     const obstacle = this.comparison.otherInputs(step, former, record, this.availableTo(step));
     if (obstacle) this.refuse(node, record, obstacle);
-    if (record.state !== 'COMPLETED') {
+    if (!isOver(record.state)) {
       if (former.activity?.id !== step.activity?.id)
         this.refuse(node, record, 'so it cannot get another activity');
-      if (former.worker !== step.worker || isAutomatic(node))
+      if (former.worker !== step.worker || isAutomatic(node) || (step.wait && !former.wait))
         this.refuse(node, record, 'so it cannot go to another worker');
     }
     this.start(node);

@@ -95,7 +95,15 @@ function obstaclesTo(target: Node, replay: Omission, { run }: Past): ReportEntry
     ...revived.map((node) =>
       cannot(`that would revive ${mention(node)}, which was cancelled. Choose a step before both.`, node.id),
     ),
-    ...replay.problems.values(),
+    ...[...replay.problems.values()].map(({ message, subjects }) =>
+      cannot(
+        message.replace(
+          / (Reset it|Only what has not).*$/,
+          ' Send that back first, or choose a step before both.',
+        ),
+        ...(subjects as number[]),
+      ),
+    ),
   ];
 }
 

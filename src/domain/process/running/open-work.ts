@@ -1,3 +1,4 @@
+import { present } from '../../errors.js';
 import { same } from '../../json.js';
 import type { Process } from '../model/model.js';
 import { awaitedAt, type Awaited, type Node } from '../model/nodes.js';
@@ -63,7 +64,7 @@ export function refreshedWork(
 ): OpenWork[] {
   const { structure, run } = execution;
   const offered = new Set(execution.transitions.flatMap(({ node, work }) => (work ? node : [])));
-  return structure.nodes.flatMap((node) => {
+  const open = structure.nodes.flatMap((node) => {
     const record = run.nodes.get(node.id);
     if (!record || !isOpen(record)) return [];
     const { work: former, state, offeredOn, startedAt } = record;
@@ -106,4 +107,7 @@ export function refreshedWork(
       return entry(kept);
     }
   });
+  for (const { node, work } of open)
+    run.nodes.set(node, { ...present(run.nodes.get(node), 'an open node'), work });
+  return open;
 }

@@ -35,8 +35,13 @@ const BY_POSITION: Trait[] = [
       ? head.name
       : (EVENT_KINDS.find((kind) => head[kind] !== undefined) ?? triggerName(head)),
   ),
-  (node, idOf) => (node.type === 'exit' ? place(node, idOf) : undefined),
+  (node, idOf) => (node.block?.type === 'exit' ? [place(node, idOf), node.block.to] : undefined),
+];
+
+/** An exit that has moved, or whose target has been renamed. */
+const BY_LIKENESS: Trait[] = [
   ({ block }) => (block?.type === 'exit' ? block.to : undefined),
+  (node, idOf) => (node.type === 'exit' ? place(node, idOf) : undefined),
 ];
 
 class Matching {
@@ -99,15 +104,11 @@ class Matching {
   }
 }
 
-/** Pairs the blocks, stages and handlers of two processes: by key, else by a unique name, else by content or place. */
-export function match(
-  process: Process,
-  other: Process,
-  isMine: (node: Node) => boolean = () => true,
-): Matches {
+/** Pairs the blocks, stages and handlers of two processes: by key, else by a unique name, else by content or place. With `isMine`, only some nodes are looked for, and mere likeness does not do. */
+export function match(process: Process, other: Process, isMine?: (node: Node) => boolean): Matches {
   const structures: [Structure, Structure] = [structureOf(process), structureOf(other)];
   const [mine = [], others = []] = structures.map(({ nodes }) => nodes.filter(itemAt));
-  const matching = new Matching(mine.filter(isMine), others, structures);
+  const matching = new Matching(isMine ? mine.filter(isMine) : mine, others, structures);
   const exportedAs = (node: Node) =>
     itemAt(node)?.key ?? impliedKey(node.block?.type === 'loop' ? node.block.end : node.id);
   const name = (node: Node) =>
@@ -115,7 +116,7 @@ export function match(
   matching.by((node) => itemAt(node)?.key, exportedAs, true);
   matching.by(name, name, true);
   matching.byContent();
-  for (const trait of BY_POSITION) matching.by(trait);
+  for (const trait of [...BY_POSITION, ...(isMine ? [] : BY_LIKENESS)]) matching.by(trait);
   return matching.matches;
 }
 

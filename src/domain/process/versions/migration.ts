@@ -1,11 +1,12 @@
 import { ChangeRefusedException, refuseOn } from '../../errors.js';
+import { same } from '../../json.js';
 import type { ReportEntry } from '../../report.js';
 import { allItems, mapFlows } from '../blocks/kinds.js';
 import { endedProblems, pastOf, planReshaping, reapply } from '../changes/adapting.js';
 import type { Edit } from '../changes/operations.js';
 import type { Past } from '../checks/history.js';
 import { difference } from '../model/graph.js';
-import { FIRST_INSTANCE_ID, type Block, type Head, type Process } from '../model/model.js';
+import { FIRST_INSTANCE_ID, type Block, type Handler, type Head, type Process } from '../model/model.js';
 import type { Node } from '../model/nodes.js';
 import { structureOf } from '../model/structure.js';
 import type { Case } from '../running/case.js';
@@ -19,17 +20,34 @@ function broughtBy(edit: Edit): (Block | Head)[] {
   return [...(head ? [head] : []), ...allItems(blocks)].filter(({ type }) => type !== 'parallel');
 }
 
+/** A name is not enough for what steers the flow: it must lead to the same place, and take the same data. */
+function isEquivalent({ block, head }: Node, other: Node): boolean {
+  if (block?.type === 'exit') return other.block?.type === 'exit' && same(block.to, other.block.to);
+  const termsOf = (handler: Handler) => {
+    const { id, key, label, flow, parsed, ...terms } = handler;
+    return [terms, flow.map(({ type }) => type)];
+  };
+  return (
+    head?.type !== 'handler' || (other.head?.type === 'handler' && same(termsOf(head), termsOf(other.head)))
+  );
+}
+
 /** The instance's own nodes that the new version has gained too, with the IDs that they have there. */
 function adoptions({ state, process, base }: Case, target: Process): Map<number, number> {
   if (state.changes.length === 0) return new Map();
   const isOwn = ({ id, type }: Node) => id >= FIRST_INSTANCE_ID && type !== 'andSplit';
-  const matches = [...match(process, target, isOwn)].filter(([, other]) => !structureOf(base).find(other.id));
+  const matches = [...match(process, target, isOwn)].filter(
+    ([node, other]) => !structureOf(base).find(other.id) && isEquivalent(node, other),
+  );
   const matched = new Set(matches.map(([{ id }]) => id));
-  // Anything but a bare step can only be given up together with all that came with it.
+  // Anything but a step outside own handlers and stages can only be given up together with all that came with it.
   const staying = state.changes
     .flatMap(({ edits }) => edits.map(broughtBy))
     .filter((items) => !items.every(({ id }) => matched.has(id)))
-    .flatMap((items) => items.filter((item) => item.type !== 'step' || item.on).map(({ id }) => id));
+    .flatMap((items) => {
+      const hasOwnFlow = items.some(({ type }) => type === 'handler' || type === 'stage');
+      return items.filter((item) => hasOwnFlow || item.type !== 'step').map(({ id }) => id);
+    });
   return idsOf(matches.filter(([{ id }]) => !staying.includes(id)));
 }
 
@@ -45,9 +63,6 @@ function remainder(edit: Edit, adopted: Map<number, number>): Edit[] {
     return edit.type === 'ReplaceStep' ? [{ type: 'DeleteStep', node: edit.node }] : [];
   }
   if (edit.type === 'AddBranch') return [{ ...edit, flow: strip(edit.flow) }];
-  if (edit.type === 'AddStage') return [{ ...edit, stage: { ...edit.stage, flow: strip(edit.stage.flow) } }];
-  if (edit.type === 'AddHandler')
-    return [{ ...edit, handler: { ...edit.handler, flow: strip(edit.handler.flow) } }];
   return edit.type === 'InsertBlock' || edit.type === 'Surround'
     ? [{ ...edit, block: mapFlows(edit.block, strip) }]
     : [edit];
