@@ -11,4 +11,5 @@ export * from './repository/icons.js';
 export * from './repository/resources.js';
 export * from './repository/updates.js';
 export * from './access.js';
+export * from './messaging.js';
 export * from './process/bpmn.js';

@@ -4,6 +4,7 @@ import type { Recorded } from './aggregate.js';
 import { DataSourceException, present } from './errors.js';
 import { own } from './json.js';
 import type { LogEvent } from './logs/log.js';
+import type { MessagingEvent } from './messaging/messages.js';
 import type { InstanceEvent } from './process/running/instance.js';
 import type { TemplateEvent } from './process/versions/template.js';
 import type { RepositoryEvent } from './repository/repository.js';
@@ -15,7 +16,7 @@ export interface NothingChanged {
 }
 
 export type GraftworkEvent =
-  NothingChanged | RepositoryEvent | TemplateEvent | InstanceEvent | LogEvent | AccessEvent;
+  NothingChanged | RepositoryEvent | TemplateEvent | InstanceEvent | MessagingEvent | LogEvent | AccessEvent;
 export type EventType = GraftworkEvent['type'];
 export type RecordedEvent = Recorded<GraftworkEvent>;
 
@@ -68,6 +69,9 @@ export const EVENT_FORMATS: Record<EventType, EventFormat> = {
   InstanceSuspended: FIRST,
   InstanceResumed: FIRST,
   InstanceAborted: FIRST,
+  MessagePublished: FIRST,
+  SignalBroadcast: FIRST,
+  StartRejected: FIRST,
   LogCreated: FIRST,
   LogEntryWritten: { version: 1, role: 'analyst' },
   AgentSaved: { version: 1, role: 'admin' },

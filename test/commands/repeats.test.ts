@@ -71,6 +71,15 @@ async function useInstances(send) {
   for (const verb of ['Suspend', 'Resume', 'Abort']) await send(`${verb}Instance`, { instance });
 }
 
+async function useMessages(send) {
+  await send('PublishMessage', { name: 'Paid', key: 7, data: { amount: 1 } });
+  for (const amount of [1, 2]) await send('PublishMessage', { name: 'Paid', id: 'once', data: { amount } });
+  await send('BroadcastSignal', { name: 'Recall' });
+  await send('Deploy', { outline: outline([{ step: 'Sleep', wait: { timer: 'P1D' } }], { name: 'Timed' }) });
+  const { id: instance } = await send('StartInstance', { template: 'Timed' });
+  await send('Reschedule', { instance, node: 'Sleep', due: 'P2D' });
+}
+
 async function useLogsAndAccess(send) {
   await send('CreateLog', { name: 'notes', columns: [{ name: 'text', type: 'string' }] });
   for (const text of 'ab') await send('WriteLogEntry', { log: 'notes', entry: { text } });
@@ -102,7 +111,8 @@ describe('a repeat under an idempotency key', () => {
       sent.push({ call, first });
       return first;
     }
-    for (const use of [useRepository, useTemplates, useInstances, useLogsAndAccess]) await use(send);
+    for (const use of [useRepository, useTemplates, useInstances, useMessages, useLogsAndAccess])
+      await use(send);
     expect([...new Set(sent.map(({ call }) => call[0]))]).to.have.members(Object.keys(COMMANDS));
 
     await app.close();
