@@ -1,0 +1,136 @@
+import type { Armed } from '../../domain/process/model/triggers.js';
+import type { Database } from '../../store/sqlite/database.js';
+import { clearDuty, type Moment } from './duties.js';
+
+/**
+ * The armed waits. `slot` is that of the wait's duty, and `source` the message or signal that is reserved for it.
+ * `key` is empty for none.
+ */
+export const WAIT_SCHEMA = `
+  CREATE TABLE waits (
+    instance TEXT, slot TEXT, node INTEGER, offer TEXT, label TEXT, template TEXT, position INTEGER, since INTEGER,
+    message TEXT, key TEXT, signal TEXT, source TEXT, PRIMARY KEY (instance, slot)
+  ) WITHOUT ROWID;
+  CREATE INDEX waits_by_node ON waits (instance, node);
+  CREATE INDEX waits_for_message ON waits (message, key, template, position, since)
+    WHERE message NOT NULL AND source IS NULL;
+  CREATE INDEX waits_for_signal ON waits (signal) WHERE signal NOT NULL AND source IS NULL`;
+
+export interface Wait {
+  instance: string;
+  slot: string;
+  template: string;
+  position: number;
+  since: number;
+}
+
+export interface MessageWait extends Wait {
+  message: string;
+  key: string;
+}
+
+/** One offer of a node. */
+interface Offer {
+  instance: string;
+  template: string;
+  node: number;
+  offer: string;
+}
+
+/** Patching an empty object drops the fields that are null. */
+const obliging = (table: string, where: string) => `INSERT OR REPLACE INTO duties
+  SELECT instance, slot, @at, @position, (SELECT state = 'running' FROM instances WHERE id = instance),
+    json_patch('{}', json_object('kind', 'endWait', 'instance', instance, 'node', node, 'offer', offer, 'label', label,
+      'source', @source))
+  FROM ${table} WHERE ${where}`;
+
+const ONE = 'instance = @instance AND slot = @slot';
+const OBLIGE_ONE = obliging('waits', ONE);
+const BY_SIGNAL = ['waits INDEXED BY waits_for_signal', 'signal = @signal AND source IS NULL'] as const;
+const OF_NODE = 'waits INDEXED BY waits_by_node WHERE instance = ? AND node = ?';
+
+export function hasWaits(db: Database, instance: string): boolean {
+  return db.number('SELECT 1 FROM waits WHERE instance = ?', instance) > 0;
+}
+
+function setTimer(db: Database, { instance, slot, position }: Wait, due: string): void {
+  db.run(OBLIGE_ONE, { instance, slot, position, at: Date.parse(due), source: null });
+}
+
+/** Gives those of the new waits that are for a message. A condition needs no duty, and gets no row. */
+export function armWaits(db: Database, at: Offer, waits: Armed[], now: Moment): MessageWait[] {
+  const { instance, template, node, offer } = at;
+  return waits.flatMap(({ label, due, message, correlate: key = '', signal }, place) => {
+    if ((due ?? message ?? signal) === undefined) return [];
+    const slot = `${offer} ${String(place).padStart(5, '0')}`;
+    const row = [instance, slot, node, offer, label, template, now.position, now.at, message, key, signal];
+    db.run('INSERT INTO waits VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)', row);
+    const wait = { instance, slot, template, position: now.position, since: now.at };
+    if (due !== undefined) setTimer(db, wait, due);
+    return message === undefined ? [] : { ...wait, message, key };
+  });
+}
+
+export function moveTimers(db: Database, instance: string, node: number, waits: Armed[]): void {
+  for (const { label, due } of waits) {
+    const wait = db.get<Wait>(`SELECT * FROM ${OF_NODE} AND label IS ?`, instance, node, label);
+    if (wait && due !== undefined) setTimer(db, wait, due);
+  }
+}
+
+/** Ends the waits of one node, or of all. Gives the streams of the messages that were reserved for them. */
+export function disarm(db: Database, instance: string, node?: number): string[] {
+  const [range, values] =
+    node === undefined ? ['waits WHERE instance = ?', [instance]] : [OF_NODE, [instance, node]];
+  const ended = db.all<{ slot: string; source: string | null }>(
+    `SELECT slot, iif(message NOT NULL, source, NULL) AS source FROM ${range}`,
+    values,
+  );
+  if (ended.length > 0) db.run(`DELETE FROM ${range}`, values);
+  for (const { slot } of ended) clearDuty(db, instance, slot);
+  return ended.flatMap(({ source }) => source ?? []);
+}
+
+export function renumberWaits(db: Database, instance: string, from: number, to: number): void {
+  const slots = `lane = ? AND slot IN (SELECT slot FROM ${OF_NODE})`;
+  db.run(
+    `UPDATE duties SET duty = json_set(duty, '$.node', CAST(? AS INTEGER)) WHERE ${slots}`,
+    to,
+    instance,
+    instance,
+    from,
+  );
+  db.run('UPDATE waits SET node = ? WHERE instance = ? AND node = ?', to, instance, from);
+}
+
+/** `due` is when the message came or the wait began, whichever was later. */
+export function reserveWait(db: Database, { instance, slot }: Wait, source: string, due: Moment): void {
+  db.run(`UPDATE waits SET source = @source WHERE ${ONE}`, { instance, slot, source });
+  db.run(OBLIGE_ONE, { instance, slot, source, ...due });
+}
+
+export function signalWaits(db: Database, signal: string, source: string, now: Moment): void {
+  db.run(obliging(...BY_SIGNAL), { signal, source, ...now });
+  db.run(`UPDATE ${BY_SIGNAL[0]} SET source = @source WHERE ${BY_SIGNAL[1]}`, { signal, source });
+}
+
+const FREE = `SELECT instance, slot, template, position, since FROM waits INDEXED BY waits_for_message
+  WHERE message = ? AND key = ? AND source IS NULL`;
+
+export function oldestWait(db: Database, message: string, key: string, template: string): Wait | undefined {
+  return db.get(`${FREE} AND template = ? ORDER BY position LIMIT 1`, message, key, template);
+}
+
+/** The oldest free wait of each template, each found by one step through the index. */
+export function oldestWaits(db: Database, message: string, key: string): Wait[] {
+  const after = (template: string) =>
+    db.get<Wait>(`${FREE} AND template > ? ORDER BY template, position LIMIT 1`, message, key, template);
+  const waits = [];
+  for (let wait = after(''); wait; wait = after(wait.template)) waits.push(wait);
+  return waits;
+}
+
+export function oldestWaitIn(db: Database, message: string, instance: string): Wait | undefined {
+  const sql = 'SELECT * FROM waits WHERE instance = ? AND +message = ? AND source IS NULL';
+  return db.get(`${sql} ORDER BY position, slot LIMIT 1`, instance, message);
+}
