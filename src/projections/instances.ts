@@ -12,6 +12,15 @@ import type { OpenWork } from '../domain/process/running/open-work.js';
 import { isOpen, type Transition } from '../domain/process/running/run.js';
 import { sha256 } from '../store/hash.js';
 import type { Database } from '../store/sqlite/database.js';
+import { holdLane } from './duties/duties.js';
+import {
+  trackStart,
+  trackTriggers,
+  TRIGGER_INDEXES,
+  TRIGGER_SCHEMA,
+  triggerHandlers,
+} from './duties/tracking.js';
+import { renumberWaits } from './duties/waits.js';
 import type { Projection } from './projection.js';
 import {
   extendWork,
@@ -29,7 +38,8 @@ const schema = `
     state TEXT, started_at TEXT, ended_at TEXT, folded_name TEXT, folded_key TEXT, failed INTEGER
   );
   CREATE TABLE instance_values (instance INTEGER, name TEXT, value TEXT, PRIMARY KEY (instance, name)) WITHOUT ROWID;
-  ${WORK_SCHEMA}`;
+  ${WORK_SCHEMA};
+  ${TRIGGER_SCHEMA}`;
 
 const queryIndexes = [
   'instances_by_template ON instances (template, state, failed)',
@@ -38,6 +48,7 @@ const queryIndexes = [
   'instances_by_business_key ON instances (business_key) WHERE business_key IS NOT NULL',
   'instances_by_value ON instance_values (name, value, instance)',
   ...WORK_INDEXES,
+  ...TRIGGER_INDEXES,
 ];
 
 type Event = Recorded<InstanceEvent>;
@@ -74,6 +85,7 @@ function setState(db: Database, { stream, metadata }: Event, state: InstanceStat
     id,
   );
   followStatus(db, id, state);
+  if (!hasEnded) holdLane(db, id, state === 'suspended');
 }
 
 function progress(
@@ -91,15 +103,17 @@ function progress(
     if (ending) setState(db, event, ending);
   });
   if (open) refreshWork(db, event, open);
+  trackTriggers(db, event, transitions, open);
 }
 
-/** The list of instances, the values that they can be found by, and the work that is open in them. */
+/** The list of instances, the values that they can be found by, the work that is open in them, and the duties. */
 export const instancesProjection: Projection = {
   name: 'instances',
   version: 2,
   schema,
   queryIndexes,
   handlers: {
+    ...triggerHandlers,
     InstanceStarted(db, event) {
       const { template, version, name, businessKey, inputs } = event.data;
       const row = [
@@ -114,6 +128,7 @@ export const instancesProjection: Projection = {
       const texts = [folded(name), folded(businessKey ?? '')];
       db.run("INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, 'running', ?, NULL, ?, ?, 0)", row, texts);
       trackValues(db, event, inputs);
+      trackStart(db, event);
       progress(db, event);
     },
     StepStarted: progress,
@@ -126,6 +141,8 @@ export const instancesProjection: Projection = {
     StepResumed: progress,
     StepAssigned: progress,
     ErrorThrown: progress,
+    WaitEnded: progress,
+    TimerRescheduled: progress,
     InstanceRewound: progress,
     DecisionMade: progress,
     DataSet(db, event) {
@@ -136,7 +153,10 @@ export const instancesProjection: Projection = {
       extendWork(db, instanceIdOf(stream), data.node, data.lease.until),
     InstanceSuspended: (db, event) => setState(db, event, 'suspended'),
     InstanceResumed: (db, event) => setState(db, event, 'running'),
-    InstanceAborted: (db, event) => setState(db, event, 'aborted'),
+    InstanceAborted(db, event) {
+      setState(db, event, 'aborted');
+      trackTriggers(db, event);
+    },
     InstanceChanged: progress,
     ChangeUndone: progress,
     InstanceMigrated(db, event) {
@@ -148,7 +168,10 @@ export const instancesProjection: Projection = {
         folded(name),
         id,
       );
-      for (const { from, to } of adopted) renumberWork(db, id, from, to);
+      for (const { from, to } of adopted) {
+        renumberWork(db, id, from, to);
+        renumberWaits(db, id, from, to);
+      }
       progress(db, event);
     },
   },

@@ -74,7 +74,7 @@ export function poolsOf({ groups }: Session): string[] {
 
 /** The columns from `pool` to `terms`. */
 function columnsOf(work: Work) {
-  const { kind, component, handedOver, ...terms } = work;
+  const { kind, component, handedOver, waits, ...terms } = work;
   const { group, assignee, users, groups, worker } = terms;
   const isListed = (assignee ?? users ?? groups) !== undefined;
   const parties =
@@ -104,7 +104,9 @@ const OFFER = `INSERT INTO work_items
 export function trackWork(db: Database, event: Recorded<InstanceEvent>, transition: Transition): void {
   const { node, name, state, work, agent, error, lease, notBefore } = transition;
   const [id, { at }] = [instanceIdOf(event.stream), event.metadata];
-  if (work) {
+  if (work?.kind === 'wait' && state !== 'FAILED') {
+    db.run(REMOVE, id, node);
+  } else if (work) {
     const [due, offer] = [
       state === 'ACTIVATED' ? (notBefore ?? at) : null,
       offerToken(event.streamVersion, node),
@@ -115,7 +117,7 @@ export function trackWork(db: Database, event: Recorded<InstanceEvent>, transiti
       node,
       id,
       name,
-      work.kind,
+      work.kind === 'wait' ? 'step' : work.kind,
       ...columnsOf(work),
       state,
       error,
@@ -126,7 +128,9 @@ export function trackWork(db: Database, event: Recorded<InstanceEvent>, transiti
     );
   } else if (isOpen(transition)) {
     const sql = `UPDATE work_items SET state = ?, agent = iif(?, NULL, coalesce(?, agent)), error = ?, due_at = ? ${ITEM}`;
-    db.run(sql, state, Number(state === 'FAILED'), agent, error, lease?.until, id, node);
+    const isListed = db.run(sql, state, Number(state === 'FAILED'), agent, error, lease?.until, id, node) > 0;
+    // A wait has no row until it fails.
+    if (!isListed && state === 'FAILED') trackWork(db, event, { ...transition, work: { kind: 'wait' } });
   } else {
     db.run(REMOVE, id, node);
   }

@@ -12,6 +12,7 @@ export * from './repository/history.js';
 export * from './repository/iterating.js';
 export * from './repository/revisions.js';
 export * from './access.js';
+export * from './messaging.js';
 export * from './iterators/remote-use.js';
 export * from './logs/logs.js';
 export * from './process/bpmn.js';
