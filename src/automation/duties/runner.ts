@@ -1,0 +1,155 @@
+import { auditTime, filter, merge, type Observable, type Subscription } from 'rxjs';
+import type { CommandBus } from '../../commands/command-bus.js';
+import { CarryOut } from '../../commands/duties.js';
+import type { Session } from '../../domain/access/session.js';
+import type { Clock } from '../../domain/clock.js';
+import { groupBy } from '../../domain/collections.js';
+import { InvalidStateException, messageOf } from '../../domain/errors.js';
+import type { GraftworkEvent } from '../../domain/events.js';
+import type { Logger } from '../../domain/logger.js';
+import type { DueDuty, DutyBoard } from '../../queries/duty-board.js';
+import { Attempts } from './attempts.js';
+import { isUrgent } from './urgency.js';
+
+export interface DutySurroundings {
+  /** A bus that takes `CarryOut`. */
+  commands: CommandBus;
+  board: Pick<DutyBoard, 'page'>;
+  clock: Clock;
+  logger: Logger;
+  /** Emits when any node may have written. */
+  changes: Observable<unknown>;
+  /** The events that this node writes. */
+  written: Observable<GraftworkEvent[]>;
+}
+
+const SESSION: Session = { agent: 'graftwork', roles: ['admin'], groups: [] };
+
+/** Enough to share a commit well, and few enough that other requests get their turn in between. */
+const PAGE = 200;
+/** The pace at which the views follow the log anyway. */
+const GATHER_MS = 50;
+const RETRY_MS = 1000;
+/** A timer does not notice that the system's time was set. */
+const LONGEST_SLEEP_MS = 60_000;
+
+/** Carries out the duties that are due, and sleeps until the next is. */
+export class DutyRunner {
+  private readonly lanes = new Map<string, Promise<void>>();
+  private readonly attempts = new Attempts();
+  private readonly settling: { resolve: () => void; reject: (error: unknown) => void }[] = [];
+  private underWay = 0;
+  private subscription?: Subscription;
+  private looking?: Promise<void>;
+  private wanted = false;
+  private stopped = false;
+  private cancelSleep = (): void => undefined;
+  private lastComplaint?: string;
+
+  constructor(private readonly surroundings: DutySurroundings) {}
+
+  start(): void {
+    const { changes, written, clock } = this.surroundings;
+    const urgent = written.pipe(
+      filter((events) => events.some((event) => isUrgent(event, clock.now() + 2 * GATHER_MS))),
+    );
+    this.subscription = merge(urgent, changes.pipe(auditTime(GATHER_MS))).subscribe(() => this.wake());
+    this.wake();
+  }
+
+  /** Resolves once no duty is due but those that pause after a failure. Until then, it works even if it was not started. */
+  settle(): Promise<void> {
+    if (this.stopped) return Promise.reject(new InvalidStateException('Graftwork is closed.'));
+    return new Promise((resolve, reject) => {
+      this.settling.push({ resolve, reject });
+      this.wake();
+    });
+  }
+
+  /** Begins no more, and waits for the commands under way. What is left stays in the view. */
+  async stop(): Promise<void> {
+    this.stopped = true;
+    this.subscription?.unsubscribe();
+    this.cancelSleep();
+    for (const { reject } of this.settling.splice(0))
+      reject(new InvalidStateException('Graftwork is closed.'));
+    await Promise.all(this.lanes.values());
+  }
+
+  private wake(): void {
+    if (this.stopped || (!this.subscription && this.settling.length === 0)) return;
+    this.wanted = true;
+    this.looking ??= this.look().finally(() => {
+      this.looking = undefined;
+      if (this.wanted) this.wake();
+    });
+  }
+
+  private async look(): Promise<void> {
+    await new Promise(setImmediate);
+    this.wanted = false;
+    // A lane that ends during the read may still be in what is read, so it counts as busy for all of it.
+    const [busy, asking] = [new Set(this.lanes.keys()), this.settling.length];
+    try {
+      const begun = await this.begin(busy);
+      if (begun + busy.size === 0) for (const { resolve } of this.settling.splice(0, asking)) resolve();
+    } catch (error) {
+      for (const { reject } of this.settling.splice(0, asking)) reject(error);
+      this.complain('The duties cannot be read', error);
+      this.sleepUntil(this.surroundings.clock.now() + RETRY_MS);
+    }
+  }
+
+  private async begin(busy: ReadonlySet<string>): Promise<number> {
+    const { board, clock } = this.surroundings;
+    if (this.stopped || this.underWay >= PAGE) return 0;
+    const now = clock.now();
+    const pass = this.attempts.pass(now, busy);
+    const { due, next = Infinity } = await board.page(now, PAGE - this.underWay, pass.isWanted, pass.after);
+    this.sleepUntil(Math.min(next, pass.end()));
+    for (const [lane, duties] of groupBy(due, (each) => each.lane)) {
+      this.underWay += duties.length;
+      const ended = this.carryOut(duties).finally(() => {
+        this.underWay -= duties.length;
+        this.lanes.delete(lane);
+        this.wake();
+      });
+      this.lanes.set(lane, ended);
+    }
+    return due.length;
+  }
+
+  private async carryOut(duties: DueDuty[]): Promise<void> {
+    const { commands, clock } = this.surroundings;
+    for (const due of duties) {
+      if (this.stopped) return;
+      const hasFailed = await commands.send(SESSION, new CarryOut({ duty: due.duty })).then(
+        () => false,
+        (error: unknown) => {
+          this.complain(
+            `The duty "${due.duty.kind}" (${due.lane}) has failed, and will be tried again`,
+            error,
+          );
+          return true;
+        },
+      );
+      if (this.attempts.note(due, hasFailed, clock.now())) return;
+    }
+  }
+
+  private sleepUntil(time: number): void {
+    this.cancelSleep();
+    if (this.stopped || time === Infinity) return;
+    const { clock } = this.surroundings;
+    const ms = time - clock.now();
+    if (ms <= 0) this.wake();
+    else this.cancelSleep = clock.after(Math.min(ms, LONGEST_SLEEP_MS), () => this.wake());
+  }
+
+  /** An outage fails every duty for the same reason, which is told once. */
+  private complain(what: string, error: unknown): void {
+    const reason = messageOf(error);
+    if (!this.stopped && reason !== this.lastComplaint) this.surroundings.logger.warn(`${what}: ${reason}`);
+    this.lastComplaint = reason;
+  }
+}
