@@ -1,8 +1,10 @@
 import { join, resolve } from 'node:path';
 import type { Container } from 'inversify';
 import type { Observable } from 'rxjs';
+import type { DutyRunner } from './automation/duties/runner.js';
 import { CommandBus, type Commands } from './commands/command-bus.js';
 import { containerOf, readSide, writeSide } from './composition/container.js';
+import { dutyRunnerOf } from './composition/duties.js';
 import { maintenanceOf, restoreInto, type CopyOptions, type Maintenance } from './composition/maintenance.js';
 import {
   localSession,
@@ -20,6 +22,7 @@ import { ActivityManager } from './managers/activities.js';
 import { IconManager } from './managers/icons.js';
 import { InstanceManager } from './managers/instances.js';
 import { LogManager } from './managers/logs.js';
+import { MessageManager } from './managers/messages.js';
 import { ResourceManager } from './managers/resources.js';
 import { RevisionManager } from './managers/revisions.js';
 import { TemplateManager } from './managers/templates.js';
@@ -62,6 +65,7 @@ export class Graftwork {
   readonly activities: ActivityManager;
   readonly templates: TemplateManager;
   readonly instances: InstanceManager;
+  readonly messages: MessageManager;
   readonly workers: WorkerManager;
   readonly access: AccessManager;
   readonly logs: LogManager;
@@ -73,6 +77,7 @@ export class Graftwork {
   /** @internal */
   readonly container: Container;
   private readonly registry: ServiceRegistry;
+  private readonly duties: DutyRunner;
 
   private constructor(container: Container, settings: ReturnType<typeof readOptions>) {
     const { clock, logger } = settings;
@@ -93,6 +98,8 @@ export class Graftwork {
     this.activities = new ActivityManager(this);
     this.templates = new TemplateManager(this);
     this.instances = new InstanceManager(this);
+    this.messages = new MessageManager(this);
+    this.duties = dutyRunnerOf(container, logger);
     this.workers = new WorkerManager(this, {
       commands: this.commands,
       clock,
@@ -125,12 +132,13 @@ export class Graftwork {
       const app = new Graftwork(container, settings);
       const serving = http ? [app.web, apiService(container, http, logger)] : [];
       await app.registry.start([
-        ...coreServices(app, container, logger),
+        ...coreServices(app, container, logger, app.duties),
         app.logs,
         ...app.logManagers.values(),
         ...serving,
         ...services,
       ]);
+      if (settings.duties) app.duties.start();
       return app;
     } catch (error) {
       await store.close();
@@ -151,6 +159,14 @@ export class Graftwork {
   /** The committed events that the session may read: first those in the log, then new ones. */
   events(session: Session, options?: FeedOptions): Observable<RecordedEvent> {
     return this.container.get(EventFeed).observe(session, options);
+  }
+
+  /**
+   * Resolves when no duty is due: timers have fired and messages have arrived, with all that they set off. It does not
+   * wait for a duty that has failed and pauses, nor for workers.
+   */
+  settle(): Promise<void> {
+    return this.duties.settle();
   }
 
   /** Shuts the services down, waiting for the work under way; in an emergency, only briefly, even if it was called before. */

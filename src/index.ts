@@ -26,6 +26,7 @@ export type { Log, LogManager } from './managers/logs.js';
 export type { ActivityManager } from './managers/activities.js';
 export type { IconManager } from './managers/icons.js';
 export type { InstanceManager } from './managers/instances.js';
+export type { MessageManager } from './managers/messages.js';
 export type { ResourceManager } from './managers/resources.js';
 export type { RevisionManager } from './managers/revisions.js';
 export type { TemplateManager } from './managers/templates.js';

@@ -5,6 +5,7 @@ import { InvalidArgumentError, Option, type Argument, type Command } from 'comma
 
 import { Graftwork, type OpenOptions, type Session } from '../index.js';
 import { openStore } from '../store/open.js';
+import { WatchedLog } from '../store/watched-log.js';
 import { show } from './output.js';
 
 export interface GlobalOptions {
@@ -86,7 +87,7 @@ export interface Invocation<Options> {
 /** Whether a command may begin a store anywhere, only in an empty folder, or nowhere. */
 type Beginning = 'anywhere' | 'if-empty' | 'never';
 
-/** Makes a command open the store, do its work, and print what that gives. */
+/** Makes a command open the store, do its work, and print what that gives. Only one that writes runs duties. */
 export function acts<Options = object>(
   command: Command,
   work: (invocation: Invocation<Options>) => Promise<unknown>,
@@ -95,12 +96,15 @@ export function acts<Options = object>(
   command.action(async () => {
     const options = command.optsWithGlobals<Options & GlobalOptions>();
     if (begins !== 'anywhere') await requireStore(options, begins === 'never');
-    const app = await Graftwork.open(openOptions(options));
+    const app = await Graftwork.open({ ...openOptions(options), duties: false });
+    let writes = 0;
+    app.container.get(WatchedLog).written.subscribe(() => writes++);
     try {
       await show(
         await work({ app, s: app.localSession(options.agent ?? loginName()), args: command.args, options }),
         options.json,
       );
+      if (writes > 0) await app.settle();
     } finally {
       await app.close();
     }

@@ -6,6 +6,7 @@ import { demo } from './demo.js';
 import { addDeploy } from './deploy.js';
 import { addInstances } from './instances.js';
 import { addMessages } from './messages.js';
+import { addMessaging } from './messaging.js';
 import { addOperations } from './operations.js';
 import { addRepository } from './repository.js';
 import { addServe } from './serve.js';
@@ -46,6 +47,7 @@ for (const add of [
   addRepository,
   addTemplates,
   addInstances,
+  addMessaging,
   addBpmn,
   addMessages,
   addTokens,

@@ -14,6 +14,7 @@ import { repositoryProjection } from '../projections/repository.js';
 import { ProjectionRunner, PROJECTIONS } from '../projections/runner.js';
 import { templatesProjection } from '../projections/templates.js';
 import { Authenticator } from '../queries/authenticator.js';
+import { DutyBoard } from '../queries/duty-board.js';
 import { EventFeed } from '../queries/event-feed.js';
 import { OpenIterators } from '../queries/iterators/open-iterators.js';
 import { SqlSandbox } from '../queries/logs/sql-sandbox.js';
@@ -25,6 +26,7 @@ import { EventLog } from '../store/event-log.js';
 import type { Store } from '../store/ports.js';
 import type { Snapshots } from '../store/snapshots.js';
 import { CLOCK, LIMITS, NEW_ID, SNAPSHOTS, STORE, VIEWS_FOLDER } from '../store/tokens.js';
+import { WatchedLog } from '../store/watched-log.js';
 
 export interface Foundations {
   store: Store;
@@ -47,7 +49,8 @@ export function writeSide({ store, snapshots, clock, limits, newId }: Foundation
       commands: context.get(CommandBus),
       queries: context.get(QueryBus),
     }));
-    for (const part of [EventLog, Blobs, Aggregates, CommandBus]) bind<unknown>(part).toSelf();
+    bind(EventLog).toService(WatchedLog);
+    for (const part of [WatchedLog, Blobs, Aggregates, CommandBus]) bind<unknown>(part).toSelf();
   });
 }
 
@@ -67,6 +70,7 @@ export function readSide(viewsFolder: string, logManagers: string[]): ContainerM
     bind(QUERIES).toConstantValue(Object.values(queries));
     for (const part of [
       ProjectionRunner,
+      DutyBoard,
       EventFeed,
       StreamWatch,
       OpenIterators,

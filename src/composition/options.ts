@@ -55,6 +55,8 @@ export class OpenOptions extends StoreOptions {
   @Is(optional(nested(() => limitsShape))) limits?: Partial<Limits>;
   /** For tests: see `FakeClock` in `graftwork/testing`. */
   @Is(optional(withMethods('now', 'after'))) clock?: Clock;
+  /** With false, this node fires no timers and delivers no messages, except while `settle()` is called. */
+  @Is(optional(flag)) duties?: boolean;
   /** Serves the HTTP API, the console and web apps. */
   @Is(optional(nested(() => HttpOptions))) http?: HttpSettings;
   @Is(optional(list(withMethods('getTypeName', 'init', 'start', 'shutdown')))) services?: InjectedService[];
@@ -78,6 +80,7 @@ export function readOptions(given: OpenOptions) {
     limits: { ...DEFAULT_LIMITS, ...options.limits },
     clock: options.clock ?? systemClock,
     logger: options.logger ?? createLogger('graftwork'),
+    duties: options.duties ?? true,
     services: options.services ?? [],
     logManagers: distinct(options.logManagers ?? []).filter((source) => source !== MAIN_SOURCE),
   };

@@ -1,4 +1,5 @@
 import type { Container } from 'inversify';
+import type { DutyRunner } from '../automation/duties/runner.js';
 import { CommandBus } from '../commands/command-bus.js';
 import type { Clock } from '../domain/clock.js';
 import type { Logger } from '../domain/logger.js';
@@ -9,6 +10,7 @@ import { InjectedService, membershipOf } from '../platform/injected-service.js';
 import type { HttpSettings } from '../platform/web/web-service.js';
 import { ProjectionRunner } from '../projections/runner.js';
 import { Authenticator } from '../queries/authenticator.js';
+import { DutyBoard } from '../queries/duty-board.js';
 import { EventFeed } from '../queries/event-feed.js';
 import { OpenIterators } from '../queries/iterators/open-iterators.js';
 import { SqlSandbox } from '../queries/logs/sql-sandbox.js';
@@ -46,6 +48,7 @@ export function coreServices(
   app: { workers: WorkerManager },
   container: Container,
   logger: Logger,
+  duties: DutyRunner,
 ): InjectedService[] {
   const part = (type: string, requires: string[], hooks: Hooks) =>
     Object.assign(new InjectedService(logger, requires), { getTypeName: () => type }, hooks);
@@ -53,7 +56,9 @@ export function coreServices(
   const engine = Object.assign(
     part('Graftwork', ['Projections'], {
       preShutdown: () => container.get(StreamWatch).close(),
-      shutdown: (emergency) => drainBuses(container, emergency),
+      async shutdown(emergency) {
+        await Promise.all([duties.stop(), drainBuses(container, emergency)]);
+      },
     }),
     { app },
   );
@@ -74,6 +79,7 @@ export function apiService(container: Container, http: HttpSettings, logger: Log
     queries: container.get(QueryBus),
     feed: container.get(EventFeed),
     authenticator: container.get(Authenticator),
+    duties: container.get(DutyBoard),
     log: container.get(EventLog),
     limits: container.get(LIMITS),
     rateLimit: new RateLimit(rateOf(http), container.get(CLOCK)),

@@ -3,6 +3,7 @@ import type { Session } from '../domain/access/session.js';
 import type { Limits } from '../domain/limits.js';
 import type { Logger } from '../domain/logger.js';
 import type { Authenticator } from '../queries/authenticator.js';
+import type { DutyBoard } from '../queries/duty-board.js';
 import type { EventFeed } from '../queries/event-feed.js';
 import type { QueryBus } from '../queries/query-bus.js';
 import type { EventLog } from '../store/event-log.js';
@@ -14,6 +15,7 @@ export interface Backend {
   queries: QueryBus;
   feed: EventFeed;
   authenticator: Authenticator;
+  duties: DutyBoard;
   log: EventLog;
   limits: Limits;
   rateLimit: RateLimit;

@@ -1,0 +1,28 @@
+import type { Container } from 'inversify';
+import { DutyRunner } from '../automation/duties/runner.js';
+import { BUSES, CommandBus } from '../commands/command-bus.js';
+import { CarryOut } from '../commands/duties.js';
+import type { Clock } from '../domain/clock.js';
+import type { Logger } from '../domain/logger.js';
+import { DutyBoard } from '../queries/duty-board.js';
+import { Aggregates } from '../store/aggregates.js';
+import { Blobs } from '../store/blobs.js';
+import { CLOCK, LIMITS, NEW_ID } from '../store/tokens.js';
+import { WatchedLog } from '../store/watched-log.js';
+
+/** The runner has a bus of its own, so that no way in offers its command. */
+export function dutyRunnerOf(container: Container, logger: Logger): DutyRunner {
+  const [log, clock] = [container.get(WatchedLog), container.get<Clock>(CLOCK)];
+  const commands = new CommandBus(
+    [CarryOut],
+    container.get(Aggregates),
+    log,
+    container.get(Blobs),
+    clock,
+    container.get(LIMITS),
+    container.get(NEW_ID),
+    container.get(BUSES),
+  );
+  const { changes, written } = log;
+  return new DutyRunner({ commands, board: container.get(DutyBoard), clock, logger, changes, written });
+}
