@@ -162,6 +162,29 @@ await instances.completeStep(s, reviewed, 'Write', { text: 'second' });
 await instances.rewind(s, reviewed, 'Write', { reason: 'too short' });
 await instances.throwError(s, reviewed, 'Write', 'LOST');
 
+const ordering = [
+  { step: 'Confirm', send: { message: 'Confirmed' } },
+  { step: 'Payment', wait: { message: 'Paid' }, on: [{ timer: 'P3D', flow: steps('Remind') }] },
+  { step: 'Stock', wait: { signal: 'Restocked' } },
+  { step: 'Cooling off', wait: { timer: 'P14D' } },
+];
+const item = { name: 'item', type: 'string', input: true };
+await templates.deploy(
+  s,
+  outline(ordering, { key: 'order', open: true, start: [{ message: 'Order' }], data: [item] }),
+);
+for (const send of [
+  () => app.messages.publish(s, 'Order', { id: 'empty' }),
+  () => app.messages.publish(s, 'Order', { id: 'order', key: 'ordering', data: { item: 'lamp' } }),
+  () => app.messages.publish(s, 'Paid', { id: 'payment', key: 'ordering', data: { amount: 20 } }),
+  () => app.messages.broadcast(s, 'Restocked'),
+]) {
+  await send();
+  await app.settle();
+}
+const [ordered] = (await instances.list(s, { businessKey: 'ordering' })).items;
+await instances.reschedule(s, ordered.id, 'Cooling off', 'P7D', { reason: 'waived' });
+
 const notes = { name: 'notes', columns: [{ name: 'text', type: 'string' }] };
 await (await app.logs.createLog(s, notes)).write(s, { text: 'noted' });
 await app.logManagers.get('audit').createLog(s, notes);
