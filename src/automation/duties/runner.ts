@@ -106,7 +106,9 @@ export class DutyRunner {
     const now = clock.now();
     const pass = this.attempts.pass(now, busy);
     const { due, next = Infinity } = await board.page(now, PAGE - this.underWay, pass.isWanted, pass.after);
-    this.sleepUntil(Math.min(next, pass.end()));
+    const retryAt = pass.end();
+    if (retryAt === Infinity && due.length + busy.size === 0) this.lastComplaint = undefined;
+    this.sleepUntil(Math.min(next, retryAt));
     for (const [lane, duties] of groupBy(due, (each) => each.lane)) {
       this.underWay += duties.length;
       const ended = this.carryOut(duties).finally(() => {
