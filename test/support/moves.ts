@@ -11,7 +11,12 @@ const isOpenStep = ({ type, state }) => type === 'step' && ['ACTIVATED', 'RUNNIN
 export function movesOf({ graph: { nodes }, waits }, { withStarts = true } = {}) {
   const triggers = nodes.flatMap(({ trigger }) => trigger ?? []);
   const codes = CODES.filter((code) => triggers.some(({ error }) => error === code || error === '*'));
-  const events = waits.map(({ node, label }) => ({ verb: 'arrive', node, label }));
+  const events = waits.map(({ node, label }) => ({
+    verb: 'arrive',
+    node,
+    label,
+    outputs: outputsFor(nodes.find(({ id }) => id === node)),
+  }));
   const byPeople = nodes.flatMap((node) => {
     const { id, state, work } = node;
     if (work?.kind === 'wait') return [];
@@ -39,7 +44,7 @@ export function make(instance, { verb, node, label, labels, outputs, code }) {
     const { offer, work } = instance.state.run.nodes.get(node) ?? {};
     const due = work?.waits?.find((wait) => wait.label === label)?.due;
     if (due > instance.now) instance.now = due;
-    if (!instance.record(endWait(instance.case, { node, offer, label }))) return undefined;
+    if (!instance.record(endWait(instance.case, { node, offer, label }, { data: outputs }))) return undefined;
   } else if (verb === 'throw' || verb === 'fail') {
     const events =
       verb === 'throw'

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { undoChange } from '../../../src/domain/process/changes/adapting.js';
+import { changeInstance, undoChange } from '../../../src/domain/process/changes/adapting.js';
 import { throwError } from '../../../src/domain/process/running/steps.js';
 import { releaseProblems } from '../../../src/domain/process/versions/design.js';
 import { environment, TemplateBench } from '../../support/bench.js';
@@ -248,6 +248,13 @@ describe('changes to the new blocks', () => {
     instance.change(serial('A', 'B'));
     instance.template.redraft(outline(steps('A', 'B'))).release();
     expect(statesOf(instance.migrate().complete('A'))).to.include({ X: 'ACTIVATED' });
+  });
+
+  it("keep the place of a loop's decision when a rewind takes back the exit from it", () => {
+    const instance = started([loop('L', steps('A'), [...steps('R', 'S'), { leave: 'L' }]), ...steps('Z')]);
+    instance.complete('A').decide('L', 'repeat').complete('R').complete('S');
+    instance.record(changeInstance(instance.case, { changes: [], rewind: 'S' }, environment));
+    expect([statesOf(instance).L, instance.check().entries]).to.deep.equal(['RUNNING', []]);
   });
 
   it('orphan nothing', () => {

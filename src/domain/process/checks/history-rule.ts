@@ -51,11 +51,14 @@ function follow(replay: Replay, past: Past, execution: Execution): void {
     // A step that has started keeps its state, lease and agent, unless it is cancelled now.
     if (was?.startedAt !== undefined && state !== 'CANCELLED') continue;
     if (was?.state === state && (state !== 'FAILED' || was.error === details.error)) continue;
-    // A handler begins and ends in one go, and a loop's end may be left after it has decided.
-    if (!was || !isInHistory(was)) {
-      const { caught, reads, label, labels, automatic } = decided ?? {};
-      Object.assign(details, { caught, reads, label, labels, automatic });
+    if (was && isInHistory(was)) {
+      // What it did keeps its place in the history.
+      execution.set(structure.node(node), state);
+      continue;
     }
+    // A handler begins and ends in one go, and a loop's end may be left after it has decided.
+    const { caught, reads, label, labels, automatic } = decided ?? {};
+    Object.assign(details, { caught, reads, label, labels, automatic });
     if (state === 'ACTIVATED') offers.push(structure.node(node));
     else execution.set(structure.node(node), state, { ...details, backdated: replay.backdated.get(node) });
   }
