@@ -1,10 +1,18 @@
 import { isRecord } from '../../domain/json.js';
-import type { Outline } from '../../domain/process/model/outline.js';
 import { NAMESPACE } from './conventions.js';
 import { detailsOf, idOf, type Element } from './document.js';
 import { shapeDigest, type ElementShape } from './writing/shape-digest.js';
+import type { OwnStructure } from './writing/structure.js';
 
-interface Definition {
+const TEXTS = ['timeDuration', 'timeDate', 'timeCycle', 'condition', 'conditionExpression'] as const;
+const NAMED = ['messageRef', 'signalRef'] as const;
+
+/** An event's definition, or a task or flow, as far as it holds texts and refers to messages and signals. */
+type Holder = Partial<
+  Record<(typeof TEXTS)[number], { body?: string }> & Record<(typeof NAMED)[number], { name?: string }>
+>;
+
+interface Definition extends Holder {
   $type: string;
   name?: string;
   errorRef?: { errorCode?: string };
@@ -15,7 +23,9 @@ interface Definition {
 const EXPECTED = new Set([
   ...['$type', '$attrs', '$parent', '$model', '$descriptor', 'id', 'name', 'documentation', 'isExecutable'],
   ...['extensionElements', 'flowElements', 'artifacts', 'triggeredByEvent', 'gatewayDirection'],
-  ...['incoming', 'outgoing', 'sourceRef', 'targetRef', 'default', 'conditionExpression', 'body'],
+  ...['incoming', 'outgoing', 'sourceRef', 'targetRef', 'default', 'body'],
+  ...TEXTS,
+  ...NAMED,
   ...['attachedToRef', 'eventDefinitions', 'errorRef', 'escalationRef', 'source', 'target'],
 ]);
 
@@ -25,10 +35,10 @@ function hasAdditions(part: object): boolean {
     $attrs = {},
     extensionElements,
     eventDefinitions = [],
-    conditionExpression,
   } = part as Element & {
     $attrs?: object;
   };
+  const inner = [...TEXTS, ...NAMED].flatMap((name): object | [] => (part as Holder)[name] ?? []);
   // The parser keeps the schema's defaults on the prototype, and some tools spell them out.
   const isSet = (name: string) =>
     Reflect.get(part, name) !== Reflect.get(Object.getPrototypeOf(part) as object, name);
@@ -37,7 +47,8 @@ function hasAdditions(part: object): boolean {
     Object.keys($attrs).some((name) => !/^(xmlns|xsi)(:|$)/.test(name)) ||
     (extensionElements?.values ?? []).some(({ $descriptor }) => $descriptor?.ns?.uri !== NAMESPACE) ||
     eventDefinitions.length > 1 ||
-    [...eventDefinitions, conditionExpression].some((inner) => inner && hasAdditions(inner))
+    inner.length > 1 ||
+    [...eventDefinitions, ...inner].some(hasAdditions)
   );
 }
 
@@ -48,6 +59,10 @@ function tagOf({ $type }: { $type: string }): string {
 function shapeOf(element: Element, parent?: Element): ElementShape {
   const reference = (other?: Element) => other && idOf(other);
   const definition: Definition | undefined = element.eventDefinitions?.[0];
+  const holder: Holder = definition ?? element;
+  const text = TEXTS.find((name) => holder[name]);
+  const code = definition?.errorRef?.errorCode ?? definition?.escalationRef?.escalationCode;
+  const named = holder.messageRef ?? holder.signalRef ?? definition;
   return {
     id: idOf(element),
     kind: tagOf(element),
@@ -55,18 +70,18 @@ function shapeOf(element: Element, parent?: Element): ElementShape {
     parent: reference(parent),
     from: reference(element.sourceRef),
     to: reference(element.targetRef),
-    condition: element.conditionExpression?.body,
+    condition: text && holder[text]?.body,
     default: reference(element.default),
     attachedTo: reference((element as { attachedToRef?: Element }).attachedToRef),
     triggeredByEvent: element.triggeredByEvent,
     event: definition && tagOf(definition),
-    code: definition?.errorRef?.errorCode ?? definition?.escalationRef?.escalationCode ?? definition?.name,
+    code: text?.startsWith('time') ? text : (code ?? named?.name),
     details: detailsOf(element),
   };
 }
 
 /** The outline that an export carries, unless somebody has edited the diagram since. */
-export function ownStructure(process: Element): Pick<Outline, 'flow' | 'on' | 'sync'> | undefined {
+export function ownStructure(process: Element): OwnStructure | undefined {
   const { structure, digest } = detailsOf(process) ?? {};
   if (!isRecord(structure)) return undefined;
   const containers = [process];
@@ -80,7 +95,5 @@ export function ownStructure(process: Element): Pick<Outline, 'flow' | 'on' | 's
     // A tool may move an association to another sub-process.
     for (const artifact of container.artifacts ?? []) if (detailsOf(artifact)) shapes.push(shapeOf(artifact));
   }
-  return shapeDigest(shapes, structure) === digest
-    ? (structure as unknown as Pick<Outline, 'flow' | 'on' | 'sync'>)
-    : undefined;
+  return shapeDigest(shapes, structure) === digest ? (structure as unknown as OwnStructure) : undefined;
 }

@@ -3,6 +3,7 @@ import { ASSIGNMENT_TERMS } from '../../../domain/process/model/step-terms.js';
 import { caughtBy, destinationOf } from '../../graph-tree.js';
 import { elementId } from './details.js';
 import type { EventDefinition, Flow, Piece, Row, Shape } from './figure.js';
+import { definitionOf } from './triggers.js';
 
 /** BPMN has no event for a step that has run out of attempts. With a code, it at least catches no other error. */
 export const FAILURE_CODE = 'graftwork.failure';
@@ -19,16 +20,21 @@ const TAGS: Partial<Record<GraphNode['type'], string>> = {
   orJoin: 'inclusiveGateway',
 };
 
-function kindOf(node: GraphNode): string {
+export function kindOf(node: GraphNode): string {
   if (node.type !== 'step') return TAGS[node.type] ?? 'exclusiveGateway';
+  const event = node.wait ?? node.send;
+  // No event can have boundary events.
+  if (event?.message !== undefined && node.partner) return node.wait ? 'receiveTask' : 'sendTask';
+  if (event) return node.wait ? 'intermediateCatchEvent' : 'intermediateThrowEvent';
   if (node.worker !== undefined) return 'serviceTask';
   if (node.compute) return 'scriptTask';
   return ASSIGNMENT_TERMS.some((term) => node[term] !== undefined) ? 'userTask' : 'task';
 }
 
-function errorOf({ trigger, exit }: GraphNode): EventDefinition | undefined {
+function eventOf({ trigger, exit, wait, send }: GraphNode): EventDefinition | undefined {
   if (exit && 'throw' in exit) return { type: 'error', code: exit.throw };
-  if (!trigger) return undefined;
+  const event = definitionOf(wait ?? send ?? trigger);
+  if (event || !trigger) return event;
   return { type: 'error', code: trigger.error === '*' ? undefined : (trigger.error ?? FAILURE_CODE) };
 }
 
@@ -89,7 +95,7 @@ export class Line implements Row {
 
   /** A node's element, in the same sub-process as the line. */
   shapeOf(node: GraphNode, facts?: Partial<Shape>): Shape {
-    const own = { id: elementId(node), kind: kindOf(node), name: titleOf(node), event: errorOf(node) };
+    const own = { id: elementId(node), kind: kindOf(node), name: titleOf(node), event: eventOf(node) };
     return this.sheet.add({ ...own, node, parent: this.parent, ...facts });
   }
 
@@ -98,7 +104,7 @@ export class Line implements Row {
     return this.sheet.add({ id: `Graftwork_${role}_${id}`, kind, parent: this.parent, ...facts });
   }
 
-  branch(from: Shape, edge?: GraphEdge): Line {
+  branch(from?: Shape, edge?: GraphEdge): Line {
     return new Line(this.sheet, this.parent, from, edge);
   }
 

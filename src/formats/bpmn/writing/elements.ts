@@ -6,6 +6,7 @@ import type { EventDefinition, Figure, Flow, Shape } from './figure.js';
 import { Layout, type Box } from './layout.js';
 import type { ElementShape } from './shape-digest.js';
 import { tag } from './tags.js';
+import { timerTag } from './triggers.js';
 
 export function details(facts: object = {}): string[] {
   const json = JSON.stringify(facts).replace(
@@ -13,6 +14,17 @@ export function details(facts: object = {}): string[] {
     (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
   return json === '{}' ? [] : tag('bpmn:extensionElements', {}, tag('graftwork:details', {}, json));
+}
+
+function expression(name: string, text: string): string[] {
+  return tag(`bpmn:${name}`, { 'xsi:type': 'bpmn:tFormalExpression' }, text);
+}
+
+/** What the digest takes of an event's definition, or of a task's message. */
+function digested({ type, code }: EventDefinition, isTask: boolean): Partial<ElementShape> {
+  const event = isTask ? undefined : `${type}EventDefinition`;
+  if (type === 'conditional') return { event, condition: code };
+  return type === 'timer' ? { event, code: timerTag(code ?? ''), condition: code } : { event, code };
 }
 
 function isSync({ edge }: Flow): boolean {
@@ -44,7 +56,7 @@ export class ElementWriter {
   private readonly incoming: Map<Shape, Flow[]>;
   private readonly shapesIn: Map<Shape | undefined, Shape[]>;
   private readonly flowsIn: Map<Shape | undefined, Flow[]>;
-  private readonly codes = { error: new Map<string, string>(), escalation: new Map<string, string>() };
+  private readonly roots = new Map<EventDefinition['type'], Map<string, string>>();
 
   constructor(
     private readonly figure: Figure,
@@ -67,11 +79,14 @@ export class ElementWriter {
     ];
   }
 
-  /** The errors and escalations that the content has named. */
+  /** The errors, escalations, messages and signals that the content has named. */
   declarations(): string[] {
-    return Object.entries(this.codes).flatMap(([type, ids]) =>
-      [...ids].flatMap(([code, id]) => tag(`bpmn:${type}`, { id, name: code, [`${type}Code`]: code })),
-    );
+    return [...this.roots].flatMap(([type, ids]) => {
+      const hasCode = type === 'error' || type === 'escalation';
+      return [...ids].flatMap(([name, id]) =>
+        tag(`bpmn:${type}`, { id, name, [`${type}Code`]: hasCode ? name : undefined }),
+      );
+    });
   }
 
   diagram(): string[] {
@@ -97,11 +112,17 @@ export class ElementWriter {
     return [...shapes, ...lines];
   }
 
+  private reference({ type, code = '' }: EventDefinition): Record<string, string> {
+    const ids = ensure(this.roots, type, () => new Map<string, string>());
+    return { [`${type}Ref`]: ensure(ids, code, () => `Graftwork_${type}_${ids.size + 1}`) };
+  }
+
   private definition({ type, code }: EventDefinition): string[] {
     const name = `bpmn:${type}EventDefinition`;
     if (code === undefined || type === 'link' || type === 'terminate') return tag(name, { name: code });
-    const ids = this.codes[type];
-    return tag(name, { [`${type}Ref`]: ensure(ids, code, () => `Graftwork_${type}_${ids.size + 1}`) });
+    if (type === 'timer') return tag(name, {}, expression(timerTag(code), code));
+    if (type === 'conditional') return tag(name, {}, expression('condition', code));
+    return tag(name, this.reference({ type, code }));
   }
 
   private shape(shape: Shape): string[] {
@@ -109,8 +130,11 @@ export class ElementWriter {
     const [outs = [], ins = []] = [this.outgoing.get(shape), this.incoming.get(shape)];
     const { shown, exact } = naming(shape.name);
     const isRepeated = node?.type === 'loopEnd' && node.automatic;
-    const fallback = outs.find(({ edge }) => edge?.default ?? (isRepeated && edge?.label === 'exit'));
-    const facts = node && {
+    const isTask = kind.endsWith('Task');
+    const fallback = (/clusiveGateway/.test(kind) ? outs : []).find(
+      ({ edge }) => edge?.default ?? (isRepeated && edge?.label === 'exit'),
+    );
+    const own = node && {
       ...keyDetails(node.key, id),
       name: exact,
       group: node.group,
@@ -122,12 +146,12 @@ export class ElementWriter {
       exit: node.exit,
       ...workDetails(node),
     };
+    const facts = shape.trigger ? { ...own, trigger: shape.trigger } : own;
     const common = { id, name: shown, default: fallback && this.ids.get(fallback), triggeredByEvent };
     const attachedTo = shape.attachedTo?.id;
-    const definition = event && { event: `${event.type}EventDefinition`, code: event.code };
     this.written.push({
       ...common,
-      ...definition,
+      ...(event && digested(event, isTask)),
       kind,
       parent: shape.parent?.id,
       attachedTo,
@@ -135,11 +159,12 @@ export class ElementWriter {
     });
     const references = (name: string, flows: Flow[]) =>
       flows.flatMap((flow) => tag(name, {}, this.ids.get(flow)));
-    return tag(`bpmn:${kind}`, { ...common, attachedToRef: attachedTo }, [
+    const message = event && isTask ? this.reference(event) : {};
+    return tag(`bpmn:${kind}`, { ...common, ...message, attachedToRef: attachedTo }, [
       ...details(facts),
       ...references('bpmn:incoming', ins),
       ...references('bpmn:outgoing', outs),
-      ...(event ? this.definition(event) : []),
+      ...(event && !isTask ? this.definition(event) : []),
       ...this.contentOf(shape),
     ]);
   }
@@ -156,10 +181,7 @@ export class ElementWriter {
     const facts = { ...keyDetails(key, id), name: exact };
     const parent = flow.from.parent?.id;
     this.written.push({ id, kind: 'sequenceFlow', name, parent, from, to, condition, details: facts });
-    const test =
-      condition === undefined
-        ? []
-        : tag('bpmn:conditionExpression', { 'xsi:type': 'bpmn:tFormalExpression' }, condition);
+    const test = condition === undefined ? [] : expression('conditionExpression', condition);
     return tag('bpmn:sequenceFlow', { ...ends, name }, [...details(facts), ...test]);
   }
 }

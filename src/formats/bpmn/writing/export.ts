@@ -1,5 +1,6 @@
 import type { Graph } from '../../../domain/process/model/graph.js';
 import type { DataElement } from '../../../domain/process/model/model.js';
+import type { EventTrigger } from '../../../domain/process/model/triggers.js';
 import { reportOf, type CheckReport } from '../../../domain/report.js';
 import { treeOf } from '../../graph-tree.js';
 import { KEYLESS, NAMESPACE } from '../conventions.js';
@@ -9,6 +10,7 @@ import { shapeDigest } from './shape-digest.js';
 import { structureOf } from './structure.js';
 import { tag } from './tags.js';
 import { figureOf } from './translation.js';
+import { openingOf } from './triggers.js';
 import { warningsFor } from './warnings.js';
 
 /** A template or an instance. */
@@ -18,6 +20,7 @@ export interface Exportable {
   description?: string;
   open?: boolean;
   initiator?: string;
+  start?: EventTrigger[];
   elements: DataElement[];
   graph: Graph;
 }
@@ -38,17 +41,17 @@ const NAMESPACES = {
 
 /** BPMN 2.0 with a diagram. It needs nothing of Node, so the console draws with it too. */
 export function writeBpmn(subject: Exportable): BpmnExport {
-  const { name, key, description, open, initiator, elements, graph } = subject;
+  const { name, key, description, open, initiator, start, elements, graph } = subject;
   const id = canBeId(key) && !graph.nodes.some((node) => node.key === key) ? key : KEYLESS;
   const tree = treeOf(graph);
-  const [figure, structure] = [figureOf(graph, tree), structureOf(graph, tree)];
+  const [figure, structure] = [figureOf(graph, tree, start), structureOf(graph, tree, start)];
   const [writer, { shown, exact }] = [new ElementWriter(figure, graph, id), naming(name)];
   const content = writer.contentOf();
   const facts = { name: exact, key: key === id ? undefined : key, open: open || undefined, initiator };
   const digest = structure && shapeDigest(writer.written, structure);
   const process = tag('bpmn:process', { id, name: shown, isExecutable: true }, [
     ...(description ? tag('bpmn:documentation', {}, description) : []),
-    ...details({ ...facts, data: elements, structure, digest }),
+    ...details({ ...facts, start, data: elements, structure, digest }),
     ...content,
   ]);
   const plane = tag('bpmndi:BPMNPlane', { id: 'Graftwork_plane', bpmnElement: id }, writer.diagram());
@@ -66,6 +69,6 @@ export function writeBpmn(subject: Exportable): BpmnExport {
   ]);
   return {
     xml: `<?xml version="1.0" encoding="UTF-8"?>\n${lines.join('\n')}\n`,
-    report: reportOf(warningsFor(elements, graph, figure)),
+    report: reportOf(warningsFor(elements, graph, figure, openingOf(tree, start))),
   };
 }

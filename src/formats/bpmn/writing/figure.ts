@@ -1,10 +1,11 @@
 import type { GraphEdge, GraphNode } from '../../../domain/process/model/graph.js';
+import type { EventTrigger } from '../../../domain/process/model/triggers.js';
 
 // A process in BPMN's own terms: its elements, and how they are grouped for the layout.
 
 export interface EventDefinition {
-  type: 'error' | 'escalation' | 'link' | 'terminate';
-  /** Of an error or escalation, or the name of a link. */
+  type: 'error' | 'escalation' | 'link' | 'terminate' | 'timer' | 'message' | 'signal' | 'conditional';
+  /** Of an error or escalation; the name of a link, message or signal; or the text of a timer or condition. */
   code?: string;
 }
 
@@ -17,7 +18,10 @@ export interface Shape {
   node?: GraphNode;
   /** The sub-process that holds it. */
   parent?: Shape;
+  /** A receive or send task has its message here too. */
   event?: EventDefinition;
+  /** That of a branch or start, which have no nodes to hold it. */
+  trigger?: EventTrigger;
   attachedTo?: Shape;
   triggeredByEvent?: true;
   /** It is the split of a block with one branch. */
@@ -49,8 +53,8 @@ export interface Catch {
 
 export type Piece =
   | { type: 'single'; first: Shape }
-  /** Without `last` where no branch gets there. */
-  | { type: 'fork' | 'loop'; first: Shape; last?: Shape; rows: Row[] }
+  /** Without `last` where no branch gets there, and without `first` where each has a start event. */
+  | { type: 'fork' | 'loop'; first?: Shape; last?: Shape; rows: Row[] }
   /** A task, or a sub-process with the row inside it. `onward` leads to `last`, where its catches meet it again. */
   | { type: 'activity'; first: Shape; inner?: Row; catches: Catch[]; last?: Shape; onward?: Flow };
 

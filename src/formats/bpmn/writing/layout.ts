@@ -90,9 +90,11 @@ export class Layout {
 
   private gapAt(flow: Flow | undefined, index: number): number {
     if (!flow) return index === 0 ? 0 : GAP;
-    const { from, edge: { label = '' } = {} } = flow;
+    const { from, to, edge: { label = '' } = {} } = flow;
     if (from.attachedTo) return from.name ? NAME_WIDTH : GAP;
-    return GAP + Math.min(LABEL_GAP, Math.max(0, label.length * 7 - 30));
+    // An event's name is wider than the event.
+    const least = [from, to].some(({ kind, name }) => name && kind.startsWith('intermediate')) ? 16 : 0;
+    return GAP + Math.min(LABEL_GAP, Math.max(least, label.length * 7 - 30));
   }
 
   /** Of a task or sub-process by itself. */
@@ -190,7 +192,7 @@ export class Layout {
     const far = x + direction * (this.extentOf(piece).width - sizeOf(piece.last)[0]);
     if (piece.last) this.put(piece.last, { ...spot, x: far });
     if (piece.type === 'activity') return this.placeActivity(piece, spot);
-    this.put(piece.first, spot);
+    if (piece.first) this.put(piece.first, spot);
     const near = x + direction * sizeOf(piece.first)[0];
     let bottom = y;
     piece.rows.forEach((row, index) => {

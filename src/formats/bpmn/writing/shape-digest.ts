@@ -10,11 +10,12 @@ export interface ElementShape {
   parent?: string;
   from?: string;
   to?: string;
+  /** A flow's, or the text of an event's condition or timer. */
   condition?: string;
   default?: string;
   attachedTo?: string;
   triggeredByEvent?: boolean;
-  /** The tag of its event definition, and the code or link name that this has. */
+  /** The tag of its event definition, and its code, the name of its link, message or signal, or the tag of its timer. */
   event?: string;
   code?: string;
   details?: object;

@@ -1,6 +1,7 @@
 import type { Graph, GraphNode } from '../../../domain/process/model/graph.js';
 import { impliedKey } from '../../../domain/process/model/implied-keys.js';
 import type { BlockOutline, HandlerOutline, Outline } from '../../../domain/process/model/outline.js';
+import type { EventTrigger } from '../../../domain/process/model/triggers.js';
 import type { HeadedStrand, Strand, Tree, TreeBlock } from '../../graph-tree.js';
 import { workDetails } from './details.js';
 
@@ -35,8 +36,8 @@ function blockOf({ first, last, strands, stages, handlers }: TreeBlock): BlockOu
     case 'xorSplit':
     case 'orSplit': {
       const branches = strands.map((strand) => {
-        const { label = '', key, condition, default: isDefault } = strand.edges[0] ?? {};
-        return { label, key, condition, default: isDefault, flow: flowOf(strand) };
+        const { label = '', key, condition, default: isDefault, trigger } = strand.edges[0] ?? {};
+        return { label, key, condition, default: isDefault, ...trigger, flow: flowOf(strand) };
       });
       return { choice: name, key, group, many: type === 'orSplit' || undefined, branches };
     }
@@ -75,12 +76,15 @@ function syncEdgesOf({ nodes, edges }: Graph): Outline['sync'] {
   });
 }
 
+export type OwnStructure = Pick<Outline, 'flow' | 'on' | 'sync' | 'start'>;
+
 /** The outline of a process whose diagram could be read as other blocks too. */
-export function structureOf(graph: Graph, tree: Tree): Pick<Outline, 'flow' | 'on' | 'sync'> | undefined {
+export function structureOf(graph: Graph, tree: Tree, start?: EventTrigger[]): OwnStructure | undefined {
   const isPlain =
-    graph.nodes.every(({ type }) => PLAIN_NODES.test(type)) &&
-    graph.edges.every(({ key }) => key === undefined);
+    !start &&
+    graph.nodes.every(({ type, wait, send }) => PLAIN_NODES.test(type) && !wait && !send) &&
+    graph.edges.every(({ key, trigger }) => key === undefined && !trigger);
   return isPlain
     ? undefined
-    : { flow: flowOf(tree), on: handlersOf(tree.handlers), sync: syncEdgesOf(graph) };
+    : { flow: flowOf(tree), on: handlersOf(tree.handlers), sync: syncEdgesOf(graph), start };
 }

@@ -1,10 +1,12 @@
 import { ensure, groupBy } from '../../../domain/collections.js';
 import { present } from '../../../domain/errors.js';
 import type { Graph, GraphNode } from '../../../domain/process/model/graph.js';
+import type { EventTrigger } from '../../../domain/process/model/triggers.js';
 import { destinationOf, type Strand, type Tree, type TreeBlock } from '../../graph-tree.js';
-import { Line, Sheet } from './drafting.js';
+import { kindOf, Line, Sheet } from './drafting.js';
 import { ExitRoutes, type Route } from './exit-routes.js';
 import type { EventDefinition, Figure, Shape } from './figure.js';
+import { isByEvents, openingOf, triggered } from './triggers.js';
 
 function signalOf(type: 'link' | 'escalation', target: GraphNode): EventDefinition {
   return { type, code: `Graftwork_to_${target.id}` };
@@ -34,11 +36,10 @@ class Translation {
       ensure(this.escalations, route.host, () => new Map()).set(route.target, [exit, route]);
   }
 
-  figureOf(graph: Graph): Figure {
+  figureOf(graph: Graph, start: EventTrigger[]): Figure {
     const { sheet, tree } = this;
     const main = new Line(sheet);
-    main.pass(main.shapeOf(present(graph.nodes[0], 'the start')));
-    this.fill(main, tree);
+    this.fill(main, this.begin(main, present(graph.nodes[0], 'the start'), start));
     if (main.tail) main.stop(main.shapeOf(present(graph.nodes.at(-1), 'the end')));
     main.close();
     const others = tree.handlers.map((handler) => {
@@ -56,12 +57,38 @@ class Translation {
     return { shapes: sheet.shapes, flows: sheet.allFlows(graph), rows: [main, ...others] };
   }
 
+  /** Draws the start events, and gives what is left to draw. */
+  private begin(line: Line, node: GraphNode, start: EventTrigger[]): Strand {
+    const { tree } = this;
+    const rowFor = (trigger: EventTrigger | undefined, index: number, row = line.branch()) => {
+      const facts = trigger && triggered(trigger);
+      row.pass(
+        index === 0 ? row.shapeOf(node, facts) : row.extra('startEvent', `start${index}`, node, facts),
+      );
+      return row;
+    };
+    const opening = openingOf(tree, start);
+    if (opening?.paired) {
+      const { block } = opening;
+      const rows = block.strands.map((strand, n) => this.fill(rowFor(strand.edges[0]?.trigger, n), strand));
+      this.join(line, block, undefined, rows);
+      return { blocks: tree.blocks.slice(1), edges: tree.edges.slice(1) };
+    }
+    if (start.length > 1) {
+      const rows = start.map((trigger, n) => rowFor(trigger, n));
+      const last = line.extra('exclusiveGateway', 'after', node);
+      for (const row of rows) row.close(last);
+      line.append({ type: 'fork', last, rows }, last);
+    } else rowFor(start[0], 0, line);
+    return tree;
+  }
+
   private fill(line: Line, { blocks, edges }: Strand): Line {
     blocks.forEach((block, index) => {
       line.edge = edges[index];
       const { type } = block.first;
       if (type === 'exit') this.exit(line, block.first);
-      else if (type === 'step') this.activity(line, block, line.shapeOf(block.first), true);
+      else if (type === 'step') this.step(line, block);
       else if (type === 'sectionStart') this.section(line, block);
       else if (type === 'stagesStart') this.stages(line, block);
       else if (type === 'loopStart') this.loop(line, block, edges[index + 1]);
@@ -70,6 +97,13 @@ class Translation {
     });
     line.edge = edges[blocks.length];
     return line;
+  }
+
+  private step(line: Line, block: TreeBlock): void {
+    if (block.handlers.length === 0 || !kindOf(block.first).endsWith('Event'))
+      return this.activity(line, block, line.shapeOf(block.first), true);
+    const scope = line.extra('subProcess', 'scope', block.first);
+    this.subProcess(line, block, scope, (inner) => inner.pass(inner.shapeOf(block.first)));
   }
 
   private exit(line: Line, node: GraphNode): void {
@@ -92,12 +126,25 @@ class Translation {
   }
 
   private fork(line: Line, block: TreeBlock): void {
-    const first = line.shapeOf(block.first, { single: block.strands.length === 1 || undefined });
-    const rows = block.strands.map((strand) => this.fill(line.branch(first), strand));
+    const single = block.strands.length === 1 || undefined;
+    // An event-based gateway must have two ways out.
+    const kind = isByEvents(block) && !single ? 'eventBasedGateway' : kindOf(block.first);
+    const first = line.shapeOf(block.first, { single, kind });
+    const rows = block.strands.map((strand, index) => {
+      const row = line.branch(first, strand.edges[0]);
+      const trigger = row.edge?.trigger;
+      if (trigger)
+        row.pass(row.extra('intermediateCatchEvent', `event${index}`, block.first, triggered(trigger)));
+      return this.fill(row, strand);
+    });
+    this.join(line, block, first, rows);
+  }
+
+  private join(line: Line, block: TreeBlock, first: Shape | undefined, rows: Line[]): void {
     const arriving = rows.filter(({ tail }) => tail).length;
     // A join would go on without a branch that always takes an exit. The others end, and so wait for it.
     const isStuck = block.first.type === 'andSplit' && arriving < rows.length;
-    const facts = isStuck ? { kind: 'endEvent' } : { closes: first.single && first };
+    const facts = isStuck ? { kind: 'endEvent' } : { closes: first?.single && first };
     const last = arriving > 0 ? line.shapeOf(block.last, facts) : undefined;
     for (const row of rows) row.close(last);
     line.append({ type: 'fork', first, last, rows }, isStuck ? undefined : last);
@@ -177,6 +224,6 @@ class Translation {
   }
 }
 
-export function figureOf(graph: Graph, tree: Tree): Figure {
-  return new Translation(tree).figureOf(graph);
+export function figureOf(graph: Graph, tree: Tree, start: EventTrigger[] = []): Figure {
+  return new Translation(tree).figureOf(graph, start);
 }

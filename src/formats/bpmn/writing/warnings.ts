@@ -2,12 +2,19 @@ import { distinct } from '../../../domain/collections.js';
 import type { Graph, GraphNode } from '../../../domain/process/model/graph.js';
 import type { DataElement } from '../../../domain/process/model/model.js';
 import { termsOf } from '../../../domain/process/model/step-terms.js';
+import type { EventTrigger } from '../../../domain/process/model/triggers.js';
 import { warning, type ReportEntry } from '../../../domain/report.js';
 import { FAILURE_CODE } from './drafting.js';
 import type { Figure } from './figure.js';
+import type { Opening } from './triggers.js';
 
 /** Where another engine would run an export differently. */
-export function warningsFor(elements: DataElement[], graph: Graph, { shapes }: Figure): ReportEntry[] {
+export function warningsFor(
+  elements: DataElement[],
+  graph: Graph,
+  { shapes }: Figure,
+  opening?: Opening,
+): ReportEntry[] {
   const nodes = (test: (node: GraphNode) => unknown) => graph.nodes.filter(test).map(({ id }) => id);
   const sync = graph.edges.filter(({ type }) => type === 'sync').flatMap(({ from, to }) => [from, to]);
   const end = graph.nodes.at(-1)?.id;
@@ -17,6 +24,10 @@ export function warningsFor(elements: DataElement[], graph: Graph, { shapes }: F
   const jumps = shapes.flatMap(({ node, event }) =>
     node && (event?.type === 'link' || event?.type === 'escalation') ? node.id : [],
   );
+  const qualified = shapes.flatMap(({ id, node, trigger }) => {
+    const { zone, message }: EventTrigger = trigger ?? node?.wait ?? node?.send ?? node?.trigger ?? {};
+    return (zone ?? message) === undefined ? [] : (node?.id ?? id);
+  });
   const warnings: [string, (string | number)[], string][] = [
     [
       'SYNC_EDGES',
@@ -35,8 +46,18 @@ export function warningsFor(elements: DataElement[], graph: Graph, { shapes }: F
     ],
     [
       'STEP_TERMS',
-      nodes((node) => Object.keys(termsOf(node)).length > 0),
+      nodes((node) => Object.keys(termsOf(node)).some((term) => term !== 'wait' && term !== 'send')),
       'The workers, people and mappings of steps are in an extension, which other engines ignore.',
+    ],
+    [
+      'TRIGGER_TERMS',
+      qualified,
+      "BPMN has no place for a timer's zone or a message's key. Other engines go by their own zone, and their own way to match messages.",
+    ],
+    [
+      'START_CHOICE',
+      opening && !opening.paired ? [opening.block.first.id] : [],
+      'The start triggers and the branches of the first choice do not match one to one, so both are drawn. Other engines wait at that choice, where Graftwork lets the start decide it.',
     ],
     [
       'FAILURE_HANDLERS',
