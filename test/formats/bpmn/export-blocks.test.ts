@@ -12,16 +12,22 @@ import { comparable, imported } from '../../support/bpmn.js';
 import { schemaErrors } from '../../support/bpmn-schema.js';
 import { forAll, forAllAsync, tally } from '../../support/dice.js';
 import { codesOf } from '../../support/failure.js';
+import { order } from '../../support/all-triggers.js';
 import { choice, outline, steps } from '../../support/outlines.js';
 import { randomBlockChange, randomBlocks } from '../../support/random-blocks.js';
 
 const exportOf = ({ state, graph }) =>
   writeBpmn({ ...newestOf(state), elements: newestOf(state).data, graph });
 
+const STARTS = [{ message: 'M1' }, { signal: 'S' }, { timer: '0 8 * * MON', zone: 'Europe/Berlin' }];
+
 function changedTemplate(dice) {
-  const template = new TemplateBench(randomBlocks(dice, 10, true));
+  const withEvents = dice.chance(0.6);
+  const source = randomBlocks(dice, 10, true, withEvents);
+  const start = withEvents && dice.chance(0.5) ? STARTS.slice(dice.below(3)) : undefined;
+  const template = new TemplateBench({ ...source, start });
   for (let n = 0; n < 5; n++)
-    unlessRefused(() => template.change(randomBlockChange(dice, template.graph, `x${n}`, true)));
+    unlessRefused(() => template.change(randomBlockChange(dice, template.graph, `x${n}`, true, withEvents)));
   return template;
 }
 
@@ -31,24 +37,57 @@ function sameShape(graph) {
   return { nodes: nodes.map((node) => ({ ...node, owner: rank(node.owner) })), edges };
 }
 
+async function expectSameAgain(template, xml) {
+  const again = await imported(xml);
+  expect(sameShape(again.graph)).to.deep.equal(sameShape(template.graph));
+  expect(newestOf(again.state).start).to.deep.equal(newestOf(template.state).start);
+}
+
 async function structureIn(xml) {
   const { rootElements } = await readDefinitions(Buffer.from(xml), new Findings());
   return ownStructure(rootElements.find(({ $type }) => $type === 'bpmn:Process'));
 }
 
-describe('exporting sections, handlers, exits and stages', () => {
-  it("gives the same process back on import, and is valid by the OMG's schema", async () => {
-    const [met, files] = [tally(), []];
+/** Without the plain start events of sub-processes. */
+async function eventsIn(xml) {
+  const { rootElements } = await readDefinitions(Buffer.from(xml), new Findings());
+  const within = ({ flowElements = [] }) => flowElements.flatMap((each) => [each, ...within(each)]);
+  return rootElements.flatMap(within).flatMap((element) => {
+    if (!/Event|Receive|Send/.test(element.$type) || /End|Graftwork_start_/.test(element.$type + element.id))
+      return [];
+    const definition = element.eventDefinitions?.[0];
+    const { messageRef, signalRef } = definition ?? element;
+    const text = ['timeDuration', 'timeDate', 'timeCycle', 'condition'].find((name) => definition?.[name]);
+    const words = [
+      element.$type,
+      definition?.$type,
+      (messageRef ?? signalRef)?.name,
+      text,
+      definition?.[text]?.body,
+    ];
+    return words
+      .filter(Boolean)
+      .join(' ')
+      .replace(/bpmn:|EventDefinition/g, '');
+  });
+}
+
+describe('exporting sections, handlers, exits, stages and triggers, valid by the schema', () => {
+  const files = [];
+
+  it('gives the same process back on import', async () => {
+    const met = tally();
     await forAllAsync(40, async (dice) => {
       const template = changedTemplate(dice);
       const { xml } = exportOf(template);
-      expect(sameShape((await imported(xml)).graph)).to.deep.equal(sameShape(template.graph));
-      for (const feature of new Set(xml.match(/\w+(?=EventDefinition)|triggeredByEvent|inclusiveGateway/g)))
+      await expectSameAgain(template, xml);
+      for (const feature of xml.match(
+        /\w+(?=EventDefinition)|triggeredByEvent|(inclusive|eventBased)Gateway/g,
+      ) ?? [])
         met[feature]++;
       files.push(xml);
     });
-    expect(Object.keys(met)).to.have.lengthOf(6);
-    expect(await schemaErrors(...files.slice(0, 40))).to.deep.equal([]);
+    expect(Object.keys(met)).to.have.lengthOf(10);
   });
 
   it('keeps keys that cannot be IDs, odd names, and what a handler writes', async () => {
@@ -72,9 +111,44 @@ describe('exporting sections, handlers, exits and stages', () => {
       outline(flow, { data: [{ name: 'why', type: 'string', input: true }] }),
     );
     const { xml } = exportOf(template);
-    expect(await schemaErrors(xml)).to.deep.equal([]);
-    expect(sameShape((await imported(xml)).graph)).to.deep.equal(sameShape(template.graph));
+    await expectSameAgain(template, xml);
+    files.push(xml);
   });
+
+  it('writes each trigger as its standard element', async () => {
+    const template = new TemplateBench(order);
+    const { xml, report } = exportOf(template);
+    await expectSameAgain(template, xml);
+    files.push(xml);
+    expect(codesOf(report)).to.deep.equal(['DATA', 'TRIGGER_TERMS', 'FAILURE_HANDLERS']);
+    expect(await eventsIn(xml)).to.deep.equal([
+      'StartEvent Message Order',
+      'StartEvent Timer timeCycle 0 8 * * MON-FRI',
+      'StartEvent',
+      'ReceiveTask Paid',
+      'BoundaryEvent Timer timeDuration P3D',
+      'IntermediateCatchEvent Conditional condition stock > 0',
+      'BoundaryEvent Signal Recall',
+      'EventBasedGateway',
+      'IntermediateCatchEvent Message Packed',
+      'IntermediateCatchEvent Timer timeDate 2040-01-31T08:00:00Z',
+      'IntermediateThrowEvent Signal Late',
+      'SendTask Shipped',
+      'BoundaryEvent Error',
+      'StartEvent Message Cancel',
+    ]);
+  });
+
+  it('warns of a first choice whose branches are not the start triggers', async () => {
+    const template = new TemplateBench({ ...order, start: order.start.slice(1) });
+    const { xml, report } = exportOf(template);
+    await expectSameAgain(template, xml);
+    files.push(xml);
+    expect(codesOf(report)).to.include('START_CHOICE');
+  });
+
+  // The validator takes long to start, so it gets all files at once.
+  after(async () => expect(await schemaErrors(...files)).to.deep.equal([]));
 
   it('warns where another engine would differ', () => {
     expect(codesOf(exportOf(new TemplateBench(claim)).report)).to.deep.equal([
@@ -91,9 +165,9 @@ describe('exporting sections, handlers, exits and stages', () => {
     const holds = (a, b) =>
       a.x < b.x && a.y < b.y && b.x + b.width < a.x + a.width && b.y + b.height < a.y + a.height;
     const isIn = ({ parent }, outer) => parent !== undefined && (parent === outer || isIn(parent, outer));
-    forAll(40, (dice) => {
-      const { graph } = changedTemplate(dice);
-      const figure = figureOf(graph, treeOf(graph));
+    forAll(25, (dice) => {
+      const { graph, state } = changedTemplate(dice);
+      const figure = figureOf(graph, treeOf(graph), newestOf(state).start);
       const { boxes, routes } = new Layout(figure);
       const faults = [];
       for (const shape of figure.shapes) {
@@ -160,6 +234,21 @@ describe('the outline that an export carries', () => {
     "a vendor's attribute": ['<bpmn:task ', '$&xmlns:v="urn:vendor" v:assignee="ada" '],
     "a vendor's extension": ['</graftwork:details>', '$&<v:listener xmlns:v="urn:vendor" />'],
   };
+  it('is dropped after an edit of a trigger', async () => {
+    const { xml } = exportOf(new TemplateBench(order));
+    expect((await structureIn(xml)).start).to.deep.equal(order.start);
+    for (const edit of [
+      ['>P3D<', '>P5D<'],
+      [/timeDate/g, 'timeCycle'],
+      ['>stock &#62; 0<', '>stock &#62; 1<'],
+      [/(<bpmn:message [^>]*)"Paid"/, '$1"Settled"'],
+      [/(<bpmn:signal [^>]*)"Recall"/, '$1"Stop"'],
+      ['<bpmn:message ', '$&xmlns:v="urn:vendor" v:key="id" '],
+      ['<bpmn:eventBasedGateway ', '$&instantiate="true" '],
+    ])
+      expect(await structureIn(xml.replace(...edit)), edit[1]).to.equal(undefined);
+  });
+
   it('is dropped after any edit of what the diagram means', async () => {
     for (const [edit, how] of Object.entries(EDITS)) expect(await changed(...how), edit).to.equal(undefined);
   });

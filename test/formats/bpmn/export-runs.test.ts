@@ -14,8 +14,8 @@ const xmlOf = ({ graph }) => writeBpmn({ name: 'Test', elements: [], graph }).xm
 const openIn = ({ graph }) => graph.nodes.filter(({ work }) => work);
 
 /** Other engines know nothing of failures, as the export's report says. */
-const nextMove = (dice, { graph }) =>
-  dice.pick(movesOf(graph, { withStarts: false }).filter(({ verb }) => verb !== 'fail'));
+const nextMove = (dice, { view }) =>
+  dice.pick(movesOf(view, { withStarts: false }).filter(({ verb }) => verb !== 'fail'));
 
 function kindOf({ $type, triggeredByEvent, eventDefinitions: [definition] = [] }) {
   if ($type === 'bpmn:SubProcess') return triggeredByEvent ? 'eventSub' : 'sub';

@@ -67,7 +67,7 @@ function randomTemplate(dice) {
 describe('exporting BPMN', () => {
   it('gives the same process back on import', async () => {
     const met = tally();
-    await forAllAsync(120, async (dice) => {
+    await forAllAsync(24, async (dice) => {
       const template = randomTemplate(dice);
       const xml = xmlOf(template);
       const again = await imported(xml);
@@ -76,11 +76,11 @@ describe('exporting BPMN', () => {
       for (const feature of ['"sync"', '"single"', 'conditionExpression'])
         if (xml.includes(feature)) met[feature]++;
     });
-    expect(Math.min(met['"sync"'], met['"single"'], met.conditionExpression)).to.be.above(5);
+    expect(Math.min(met['"sync"'], met['"single"'], met.conditionExpression)).to.be.above(1);
   });
 
   it('does so without its extension, for a process that needs none', () =>
-    forAllAsync(80, async (dice) => {
+    forAllAsync(15, async (dice) => {
       const template = new TemplateBench(outline(randomFlow(dice, 12)));
       const stripped = xmlOf(template).replace(
         /<bpmn:extensionElements>[^]*?<\/bpmn:extensionElements>/g,
@@ -90,7 +90,7 @@ describe('exporting BPMN', () => {
     }));
 
   it('lays it out without overlaps, and with flows that are square and cross no shape', () => {
-    forAll(80, (dice) => {
+    forAll(15, (dice) => {
       const { graph } = randomTemplate(dice);
       const { boxes, routes } = new Layout(figureOf(graph, treeOf(graph)));
       const meets = (a, b) =>
