@@ -183,7 +183,8 @@ for (const send of [
   await app.settle();
 }
 const [ordered] = (await instances.list(s, { businessKey: 'ordering' })).items;
-await instances.reschedule(s, ordered.id, 'Cooling off', 'P7D', { reason: 'waived' });
+// A timer that fell due would change the log as soon as it is opened.
+await instances.reschedule(s, ordered.id, 'Cooling off', '2999-01-01T00:00:00Z', { reason: 'disputed' });
 
 const notes = { name: 'notes', columns: [{ name: 'text', type: 'string' }] };
 await (await app.logs.createLog(s, notes)).write(s, { text: 'noted' });
