@@ -126,7 +126,9 @@ class InstanceBench extends Stream {
   }
 
   get view() {
-    return describeInstance(this.state, this.case.process);
+    if (this.seen?.version !== this.version)
+      this.seen = { version: this.version, view: describeInstance(this.state, this.case.process) };
+    return this.seen.view;
   }
 
   get graph() {

@@ -1,7 +1,13 @@
 import fc from 'fast-check';
 
-function diceOf(generate) {
-  const below = (n) => generate(() => fc.noBias(fc.nat(9999))) % n;
+const seeds = fc.noBias(fc.integer({ min: 1, max: 2 ** 31 - 2 }));
+
+/** A run takes one seed from fast-check, whose own generator costs more than most of what is tested. */
+function diceOf(seed) {
+  const below = (n) => {
+    seed = (seed * 48_271) % (2 ** 31 - 1);
+    return Math.floor((seed / 2 ** 31) * n);
+  };
   return {
     below,
     chance: (probability) => below(100) < probability * 100,
@@ -27,14 +33,14 @@ function rethrow({ failed, errorInstance, seed, numRuns }) {
 /** Checks a property on seeded dice. SEED and RUNS_FACTOR widen the search. */
 export function forAll(runs, check) {
   fc.assert(
-    fc.property(fc.gen(), (generate) => void check(diceOf(generate))),
+    fc.property(seeds, (seed) => void check(diceOf(seed))),
     { ...settings(runs), reporter: rethrow },
   );
 }
 
 export function forAllAsync(runs, check) {
   return fc.assert(
-    fc.asyncProperty(fc.gen(), async (generate) => void (await check(diceOf(generate)))),
+    fc.asyncProperty(seeds, async (seed) => void (await check(diceOf(seed)))),
     { ...settings(runs), asyncReporter: rethrow },
   );
 }

@@ -136,7 +136,8 @@ describe('random processes with every kind of block and trigger', () => {
           met[fresh]++;
           continue;
         }
-        expect(unlessRefused(attempt) !== undefined, kind).to.equal(fresh !== undefined);
+        const facts = JSON.stringify([kind, historyOf(instance.transitions), target.process]);
+        expect(unlessRefused(attempt) !== undefined, facts).to.equal(fresh !== undefined);
         if (fresh) expect(standingOf(instance)).to.deep.equal(standingOf(fresh));
         met[`${kind} ${fresh ? 'accepted' : 'refused'}`]++;
       }
@@ -163,9 +164,11 @@ describe('random processes with every kind of block and trigger', () => {
         met[isDone ? 'accepted' : 'refused']++;
         if (!isDone) continue;
         expect(statesOf(instance.graph)[node]).to.equal('ACTIVATED');
-        expect(statesOf(instance.graph)).to.deep.equal(
-          statesOf(drivenThrough(instance.case.process, instance).graph),
+        const fresh = drivenThrough(instance.case.process, instance);
+        expect(fresh, JSON.stringify([historyOf(instance.transitions), instance.case.process])).to.be.an(
+          'object',
         );
+        expect(standingOf(instance)).to.deep.equal(standingOf(fresh));
       }
     });
     report(met);
