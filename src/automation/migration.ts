@@ -16,6 +16,8 @@ const BATCH = 128;
 export interface Migration {
   migrated: string[];
   kept: { instance: string; report: CheckReport }[];
+  /** In a dry run: the instances that would move with a warning, such as of an overdue timer. */
+  warnings?: { instance: string; report: CheckReport }[];
   /** Present if `limit` ended the run early. Pass it as `after` to go on. */
   next?: string;
 }
