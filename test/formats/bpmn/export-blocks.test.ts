@@ -172,6 +172,7 @@ describe('exporting sections, handlers, exits, stages and triggers, valid by the
       const faults = [];
       for (const shape of figure.shapes) {
         const box = boxes.get(shape);
+        if (shape.kind.endsWith('Event') && box.width !== box.height) faults.push([shape.id]);
         for (const other of figure.shapes) {
           if (other === shape || isIn(shape, other) || shape.attachedTo === other) continue;
           const isFine = isIn(other, shape)

@@ -100,7 +100,8 @@ class Translation {
   }
 
   private step(line: Line, block: TreeBlock): void {
-    if (block.handlers.length === 0 || !kindOf(block.first).endsWith('Event'))
+    if (block.handlers.length === 0) return line.pass(line.shapeOf(block.first));
+    if (!kindOf(block.first).endsWith('Event'))
       return this.activity(line, block, line.shapeOf(block.first), true);
     const scope = line.extra('subProcess', 'scope', block.first);
     this.subProcess(line, block, scope, (inner) => inner.pass(inner.shapeOf(block.first)));
