@@ -53,7 +53,7 @@ function branchOnward({ nodes, edges }: Graph, choice: GraphNode): string {
   return (branches.find(leadsOn) ?? branches[0])?.label ?? '';
 }
 
-/** Does the next piece of work as a stand-in for people: sample outputs, one branch, no repeats. */
+/** Does the next piece of work as a stand-in for people and events: sample outputs, one branch, no repeats. */
 export async function advance(app: Graftwork, session: Session, instance: Instance): Promise<string> {
   const node = nextOpenNode(instance);
   if (!node) throw new InvalidStateException('The instance has no open work.');

@@ -115,7 +115,8 @@ export async function demo(
 ): Promise<void> {
   const outline = (await readJsonFile(file)) as Outline;
   const data = folder ?? (await mkdtemp(join(tmpdir(), 'graftwork-demo-')));
-  const app = await Graftwork.open({ data, store });
+  // The autopilot stands in for timers and messages too, and must not race them.
+  const app = await Graftwork.open({ data, store, duties: false });
   try {
     await mainJob(app, outline);
   } finally {

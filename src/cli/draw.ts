@@ -1,5 +1,12 @@
 import type { Graph, GraphNode } from '../domain/process/model/graph.js';
-import { caughtBy, destinationOf, treeOf, type HeadedStrand, type Strand } from '../formats/graph-tree.js';
+import {
+  awaitedIn,
+  caughtBy,
+  destinationOf,
+  treeOf,
+  type HeadedStrand,
+  type Strand,
+} from '../formats/graph-tree.js';
 import { visible } from './terminal.js';
 
 const TITLES: Partial<Record<GraphNode['type'], string>> = {
@@ -12,10 +19,12 @@ const TITLES: Partial<Record<GraphNode['type'], string>> = {
   stage: 'stage',
 };
 
-/** Who does a step: as evaluated while it is open, else as written. */
+/** Who does a step, or what it waits for: as evaluated while it is open, else as written. */
 function doerOf(node: GraphNode): string | undefined {
   const { worker, assignee, users = [], groups = [] } = node.work ?? node;
   const people = [assignee ?? [users, groups].flat()].flat().join(', ');
+  if (node.wait) return `waits for ${awaitedIn(node.work?.waits?.[0] ?? node.wait) ?? ''}`;
+  if (node.send) return `sends ${awaitedIn(node.send) ?? ''}`;
   if (node.compute) return 'computed';
   return worker === undefined ? people && `for ${people}` : `worker ${worker}`;
 }
@@ -47,8 +56,13 @@ function linesOf({ blocks }: Strand): string[] {
     const parts = strands.flatMap((strand, index) => {
       if (first.type === 'sectionStart') return linesOf(strand);
       if (isLoop && index === 1 && strand.blocks.length === 0) return [];
-      const title = isLoop ? ['body', 'redo'][index] : strand.edges[0]?.label;
-      return [`${visible(title ?? `branch ${index + 1}`)}:`, ...indented(linesOf(strand))];
+      const { label = `branch ${index + 1}`, trigger } = strand.edges[0] ?? {};
+      const title = isLoop
+        ? index === 0
+          ? 'body'
+          : 'redo'
+        : [label, awaitedIn(trigger)].filter(Boolean).join(', on ');
+      return [`${visible(title)}:`, ...indented(linesOf(strand))];
     });
     const headed = [...stages, ...handlers].flatMap(headedLines);
     return [line(isLoop ? last : first, target), ...indented([...parts, ...headed])];

@@ -1,5 +1,6 @@
 import { groupBy } from '../domain/collections.js';
 import type { Graph, GraphEdge, GraphNode } from '../domain/process/model/graph.js';
+import type { EventTrigger } from '../domain/process/model/triggers.js';
 
 /** A run of blocks between two nodes. `edges` are those before, between and after them; none follows an exit. */
 export interface Strand {
@@ -81,8 +82,18 @@ export function destinationOf({ exit }: GraphNode, { name = '' }: Partial<GraphN
   return exit.leave === true ? 'finish' : `leave ${name || exit.leave}`;
 }
 
+/** A trigger in words, such as "message Paid with key 17". */
+export function awaitedIn({ timer, zone, message, correlate, signal, when }: EventTrigger = {}):
+  string | undefined {
+  if (timer !== undefined) return `timer ${timer}${zone === undefined ? '' : ` in ${zone}`}`;
+  if (message !== undefined)
+    return `message ${message}${correlate === undefined ? '' : ` with key ${correlate}`}`;
+  if (signal !== undefined) return `signal ${signal}`;
+  return when === undefined ? undefined : `condition ${when}`;
+}
+
 /** What a handler catches, in words. */
 export function caughtBy({ trigger }: GraphNode): string {
-  if (trigger?.error === undefined) return 'failure';
+  if (trigger?.error === undefined) return awaitedIn(trigger) ?? 'failure';
   return trigger.error === '*' ? 'any error' : `error ${trigger.error}`;
 }

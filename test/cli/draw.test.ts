@@ -2,10 +2,11 @@ import { expect } from 'chai';
 import { advance, nextOpenNode } from '../../src/cli/autopilot.js';
 import { draw } from '../../src/cli/draw.js';
 import { claim } from '../support/all-blocks.js';
+import { order } from '../support/all-triggers.js';
 import { openApp } from '../support/app.js';
 import { choice, outline, startedInstance, steps } from '../support/outlines.js';
 
-describe('the CLI with sections, handlers, exits and stages', () => {
+describe('the CLI with sections, handlers, exits, stages and triggers', () => {
   it('draws them with their states', async () => {
     const { app, s } = await openApp();
     const id = await startedInstance(app, s, claim);
@@ -27,6 +28,31 @@ describe('the CLI with sections, handlers, exits and stages', () => {
       '  on error WITHDRAWN: Withdrawn',
       '    finish',
     ]);
+  });
+
+  it('draws triggers, and stands in for their events in a demo', async () => {
+    const { app, s } = await openApp();
+    const id = await startedInstance(app, s, order);
+    const now = () => app.instances.get(s, id);
+    expect(
+      draw((await now()).graph)
+        .replace(/ \[\d+]/g, '')
+        .split('\n'),
+    ).to.include.members([
+      '    standing, on timer 0 8 * * MON-FRI in Europe/Berlin:',
+      '  Payment  ACTIVATED  waits for message Paid with key A-1',
+      '    on timer P3D',
+      '  In stock  waits for condition stock > 0',
+      '      Warn  sends signal Late',
+      '  on message Cancel',
+    ]);
+    const next = async () => advance(app, s, await now());
+    expect([await next(), await next(), await next()]).to.deep.equal([
+      'Payment',
+      'In stock',
+      'Packing (packed)',
+    ]);
+    expect((await now()).state).to.equal('finished');
   });
 
   it('works through a demo without going back, and takes no section for work', async () => {
