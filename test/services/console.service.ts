@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { claim } from '../support/all-blocks.js';
+import { order } from '../support/all-triggers.js';
 import { diagram } from '../support/bpmn.js';
 import { outline, statesOf, steps } from '../support/outlines.js';
 import { png } from '../support/repository.js';
@@ -79,6 +80,34 @@ describe('The console', () => {
     await user.seesNode('Surgery, Ready');
     const instance = await instanceWith('Case 1003');
     expect([instance.data.result, statesOf(instance).Surgery]).to.deep.equal(['negative', 'ACTIVATED']);
+  });
+
+  it('shows start triggers, what an instance waits for, and what has fired', async () => {
+    const { user, api } = await open();
+    const { id: template } = await api.dispatch('CreateTemplate', { outline: order });
+    await api.dispatch('ReleaseTemplate', { template });
+    const { id: instance } = await api.dispatch('StartInstance', { template, businessKey: 'Chairs' });
+    await user.follow('Templates', 'Order');
+    await user.sees('Starts on message Order, or on timer 0 8 * * MON-FRI in Europe/Berlin');
+    await user.seesNode('On timer P3D');
+    await user.follow('Chairs');
+    await user.seesNode('Payment, Ready');
+    await user.sees('message Paid with key A-1');
+
+    await api.dispatch('Reschedule', {
+      instance,
+      node: 'Payment',
+      due: '2041-06-15T12:00:00Z',
+      reason: 'Agreed',
+    });
+    await user.sees(/moved to .*2041.* \(Agreed\)/);
+    await user.page.getByRole('row', { name: /Payment: handler timer P3D .*2041/ }).waitFor();
+    await api.dispatch('Reschedule', { instance, node: 'Payment', due: '2020-06-15T12:00:00Z' });
+    await user.sees(/A handler fired on timer P3D \(due .*2020.*\); cancelled Payment/);
+    await api.dispatch('CompleteStep', { instance, node: 'Remind' });
+    await user.seesNode('In stock, Ready');
+    await api.dispatch('SetData', { instance, values: { stock: 4 } });
+    await user.sees('In stock: ended on condition stock > 0');
   });
 
   it('shows sections, handlers and cancelled work, and takes an inclusive decision', async () => {

@@ -1,6 +1,6 @@
 import { keepPreviousData, skipToken, useQuery } from '@tanstack/react-query';
 import { useMemo, useState, type ReactNode } from 'react';
-import type { DataElement, Graph } from '../../../src/index.js';
+import type { DataElement, Graph, Template } from '../../../src/index.js';
 import { useAction } from '../api/hooks.js';
 import { Diagram, type Mark } from '../diagram/diagram.js';
 import { titlesIn } from '../diagram/titles.js';
@@ -84,6 +84,7 @@ interface EditorProps {
   /** Without it, the diagram is only shown. */
   subject?: Subject;
   graph: Graph;
+  start?: Template['start'];
   elements: DataElement[];
   canUndo?: boolean;
   /** What goes below the diagram while no change is being made. */
@@ -92,7 +93,7 @@ interface EditorProps {
 }
 
 /** A diagram with the tools to change it. Each click brings the server's verdict, and a preview if there can be one. */
-export function ChangeEditor({ subject, graph, elements, canUndo, children, onApplied }: EditorProps) {
+export function ChangeEditor({ subject, graph, start, elements, canUndo, children, onApplied }: EditorProps) {
   const [begun, setDraft] = useState<Draft>();
   const [reason, setReason] = useState('');
   const action = useAction();
@@ -155,6 +156,8 @@ export function ChangeEditor({ subject, graph, elements, canUndo, children, onAp
     >
       <Diagram
         graph={graph}
+        // Start events may stand in for the first choice, which then could not be picked.
+        start={draft ? undefined : start}
         label="Diagram"
         marks={marks}
         onPick={draft && ((id) => setDraft(withPick(draft, id, graph)))}

@@ -7,7 +7,8 @@ import 'bpmn-js/dist/assets/diagram-js.css';
 import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
 import { elementId } from '../../../src/formats/bpmn/writing/details.js';
 import { writeBpmn } from '../../../src/formats/bpmn/writing/export.js';
-import type { Graph, GraphNode } from '../../../src/index.js';
+import { awaitedIn } from '../../../src/formats/graph-tree.js';
+import type { Graph, GraphNode, Template } from '../../../src/index.js';
 import { Failure, lookOf } from '../parts/status.js';
 import { titleOf, withShortNames } from './titles.js';
 
@@ -19,6 +20,7 @@ export interface Mark {
 
 interface DiagramProps {
   graph: Graph;
+  start?: Template['start'];
   label: string;
   marks?: Map<number, Mark>;
   onPick?: (node: number) => void;
@@ -33,7 +35,8 @@ function chip(text: string, className: string): HTMLElement {
 
 function decorate(viewer: Viewer, node: GraphNode, mark: Mark | undefined, isPickable: boolean): void {
   const id = elementId(node);
-  const shape = viewer.get<ElementRegistry>('elementRegistry').getGraphics(id) as SVGElement | undefined;
+  const registry = viewer.get<ElementRegistry>('elementRegistry');
+  const shape = registry.getGraphics(id) as SVGElement | undefined;
   if (!shape) return;
   const { sign, label, tone } = lookOf(node.state ?? 'NOT_ACTIVATED');
   Object.assign(shape.dataset, {
@@ -56,8 +59,8 @@ function decorate(viewer: Viewer, node: GraphNode, mark: Mark | undefined, isPic
   const overlays = viewer.get<Overlays>('overlays');
   const add = (html: HTMLElement, position: object) =>
     overlays.add(id, { html, position, scale: { min: 0.85, max: 1 }, show: { minZoom: 0.3 } });
-  const isBox = node.type === 'step' || node.type === 'sectionStart';
-  const isEvent = node.type === 'exit' || node.type === 'handler';
+  const isBox = /Task|SubProcess/.test(String(registry.get(id)?.type));
+  const isEvent = !isBox && ['exit', 'handler', 'step'].includes(node.type);
   // A sign would hide an event, so one that was skipped only fades.
   const isTold = isEvent
     ? node.state !== 'SKIPPED'
@@ -79,12 +82,26 @@ function decorate(viewer: Viewer, node: GraphNode, mark: Mark | undefined, isPic
     });
 }
 
+const SYMBOLS = [
+  ['signal', 'a triangle is a signal'],
+  ['when', 'a lined page is a condition'],
+] as const;
+
 /** What the drawing does not say by itself. */
 function legendOf({ nodes, edges }: Graph): string {
+  const triggers: GraphNode['wait'][] = [
+    ...nodes.map(({ wait, send, trigger }) => wait ?? send ?? trigger),
+    ...edges.map(({ trigger }) => trigger),
+  ];
+  const symbols = SYMBOLS.flatMap(([kind, text]) =>
+    triggers.some((each) => each?.[kind] !== undefined) ? text : [],
+  );
   return [
     edges.some(({ type }) => type === 'sync') &&
       'A dashed arrow is a sync edge: its target waits for its source.',
-    nodes.some(({ type }) => type === 'handler') && 'A lightning bolt catches or throws an error.',
+    nodes.some(({ trigger }) => trigger && !awaitedIn(trigger)) &&
+      'A lightning bolt catches or throws an error.',
+    symbols.length > 0 && `${symbols.join(', ').replace('a', 'A')}.`,
     nodes.some(({ state }) => state === 'CANCELLED') && `${lookOf('CANCELLED').sign} was cut short.`,
   ]
     .filter(Boolean)
@@ -107,9 +124,12 @@ function fit(viewer: Viewer, container: HTMLElement): void {
   });
 }
 
-export function Diagram({ graph, label, marks, onPick }: DiagramProps) {
+export function Diagram({ graph, start, label, marks, onPick }: DiagramProps) {
   const container = useRef<HTMLDivElement>(null);
-  const xml = useMemo(() => writeBpmn({ name: '', elements: [], graph: withShortNames(graph) }).xml, [graph]);
+  const xml = useMemo(
+    () => writeBpmn({ name: '', start, elements: [], graph: withShortNames(graph) }).xml,
+    [graph, start],
+  );
   const [drawn, setDrawn] = useState<{ viewer: Viewer; xml: string }>();
   const [error, setError] = useState<Error | null>(null);
   const pick = useEffectEvent((shape: unknown) => {

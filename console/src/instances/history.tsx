@@ -1,9 +1,11 @@
 import { useState } from 'react';
 import { END } from '../../../src/domain/process/model/model.js';
+import type { Fired, Transition } from '../../../src/domain/process/running/run.js';
+import { awaitedIn } from '../../../src/formats/graph-tree.js';
 import type { Result } from '../api/client.js';
 import { useAsk } from '../api/hooks.js';
 import { Card, Table } from '../parts/layout.js';
-import { Loaded, Time } from '../parts/status.js';
+import { Loaded, Time, timeText } from '../parts/status.js';
 
 const PAGE = 10;
 
@@ -13,9 +15,24 @@ function words(name: string): string {
 
 type Entry = Result<'GetInstanceEvents'>[number];
 
+function causeOf({ due, id, ...trigger }: Fired): string {
+  const detail = due === undefined ? id && `ID ${id}` : `due ${timeText(due)}`;
+  return `${awaitedIn(trigger) ?? ''}${detail ? ` (${detail})` : ''}`;
+}
+
+function firingOf({ name, label, fired = {}, caught }: Transition): string {
+  if (caught) return `${fired.label ?? 'A handler'} fired on ${causeOf(fired)}`;
+  return `${name}: ${label ?? 'ended'} on ${causeOf(fired)}`;
+}
+
 function actionOf({ type, data }: Entry): string {
   const reason = 'reason' in data && data.reason ? ` (${data.reason})` : '';
   if (type === 'InstanceMigrated') return `Migrated to version ${data.version}`;
+  if (type === 'InstanceStarted' && data.trigger) return `Started by ${causeOf(data.trigger)}`;
+  if (type === 'TimerRescheduled') {
+    const timer = data.label ?? data.open.find(({ node }) => node === data.node)?.name ?? 'Timer';
+    return `${timer}: moved to ${timeText(data.due)}${reason}`;
+  }
   if (type === 'DataSet') return `Set ${Object.keys(data.outputs).join(', ')}${reason}`;
   if (type === 'StepAssigned')
     return `${(data.open[0] ?? data.transitions[0])?.name ?? ''}: assigned to ${data.assignee ?? 'nobody'}`;
@@ -39,14 +56,22 @@ function actionOf({ type, data }: Entry): string {
 /** What was done, and what it has set off besides the ordinary flow. */
 function summaryOf(entry: Entry): string {
   const transitions = 'transitions' in entry.data ? entry.data.transitions : [];
-  const caught = transitions.flatMap(({ caught, name }) => (caught ? `the handler ${name} fired` : []));
+  // All that there is to say of the end of a wait is in the transition that it has fired.
+  const told = entry.type === 'WaitEnded' ? transitions.find(({ fired }) => fired) : undefined;
+  const effects = transitions.flatMap((transition) => {
+    const { name, caught, fired, sends, state, error } = transition;
+    if (sends) return `sent ${awaitedIn({ ...sends, correlate: sends.key }) ?? ''}`;
+    if (told && state === 'FAILED') return `${name} failed (${error ?? ''})`;
+    if (fired) return transition === told ? [] : firingOf(transition);
+    return caught ? `the handler ${name} fired` : [];
+  });
   const cut = transitions.flatMap(({ state, name, node }) =>
     state === 'CANCELLED' && name && node !== END ? name : [],
   );
   const abort = transitions.find(({ node, error }) => node === END && error !== undefined);
   return [
-    actionOf(entry),
-    ...caught,
+    told ? firingOf(told) : actionOf(entry),
+    ...effects,
     cut.length > 0 && `cancelled ${cut.join(', ')}`,
     abort && `aborted by ${abort.error ?? ''}`,
   ]

@@ -11,6 +11,7 @@ import { Badge, Failure, Loaded } from '../parts/status.js';
 import { Worklist } from '../worklist/worklist.js';
 import { History } from './history.js';
 import { instanceTitle } from './instances-page.js';
+import { Waits } from './waits.js';
 
 function Controls({ id: instance, name, state }: Instance) {
   const action = useAction();
@@ -50,7 +51,7 @@ function InstanceView({ now }: { now: Instance }) {
   const { id, events } = now;
   const [at, setAt] = useState<number>();
   const past = useAsk('GetInstance', at === undefined ? undefined : { instance: id, at }, true);
-  const { graph, elements, data } = (at === undefined ? undefined : past.data) ?? now;
+  const { graph, elements, data, waits } = (at === undefined ? undefined : past.data) ?? now;
   const values = new Map(Object.entries(data));
 
   const declared = new Set(elements.map(({ name }) => name));
@@ -111,6 +112,7 @@ function InstanceView({ now }: { now: Instance }) {
               }
             />
           </Card>
+          <Waits {...{ graph, waits }} />
           <Card title="Data">
             <Table
               items={variables}

@@ -49,12 +49,12 @@ export function Sign({ state }: { state: string }) {
   );
 }
 
+export function timeText(at: string): string {
+  return new Date(at).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+}
+
 export function Time({ at }: { at: string }) {
-  return (
-    <time dateTime={at}>
-      {new Date(at).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' })}
-    </time>
-  );
+  return <time dateTime={at}>{timeText(at)}</time>;
 }
 
 export function Empty({ children }: { children: ReactNode }) {

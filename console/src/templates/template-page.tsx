@@ -1,4 +1,5 @@
 import { useLocation } from 'wouter';
+import { awaitedIn } from '../../../src/formats/graph-tree.js';
 import type { Template } from '../../../src/index.js';
 import { ask, dispatch, save } from '../api/client.js';
 import { useAction, useAsk, useRole } from '../api/hooks.js';
@@ -41,7 +42,7 @@ function StartButton({ id: template, name, version, elements }: Template) {
 }
 
 function TemplateView({ shown, newest }: { shown: Template; newest: Template }) {
-  const { id: template, name, version, state, graph, elements } = shown;
+  const { id: template, name, version, state, start, graph, elements } = shown;
   const [, navigate] = useLocation();
   const [mayDesign, mayRelease, mayStart, mayMigrate] = [
     useRole('designer'),
@@ -62,6 +63,7 @@ function TemplateView({ shown, newest }: { shown: Template; newest: Template }) 
         about={
           <>
             <Badge state={state} /> {shown.description}
+            {start && <span>{`Starts on ${start.map((each) => awaitedIn(each)).join(', or on ')}`}</span>}
           </>
         }
       >
@@ -95,7 +97,7 @@ function TemplateView({ shown, newest }: { shown: Template; newest: Template }) 
       <Failure error={action.error} />
       <ChangeEditor
         subject={mayDesign && version === newest.version ? subjectOf('template', template) : undefined}
-        {...{ graph, elements }}
+        {...{ graph, start, elements }}
         onApplied={showNewest}
       >
         <div className="stack">
