@@ -75,7 +75,7 @@ handleAsSeries(MigrateInstances, async (command, { commands, queries }, context)
     const verdicts = await Promise.all(
       due.map(async (instance) => ({ instance, report: await verdictOn(instance).catch(reportFor) })),
     );
-    return verdicts.filter(({ report }) => !report.ok);
+    return verdicts.filter(({ report }) => report.entries.length > 0);
   };
 
   const migration: Migration = { migrated: [], kept: [] };
@@ -84,8 +84,10 @@ handleAsSeries(MigrateInstances, async (command, { commands, queries }, context)
   do {
     const limit = Math.min(BATCH, left);
     const page = await context.once(seriesPart('plan', round), () => plan(after, limit));
-    const kept =
+    const remarked =
       page.due.length > 0 ? await context.once(seriesPart('outcome', round), () => carryOut(page.due)) : [];
+    const kept = remarked.filter(({ report }) => !report.ok);
+    for (const verdict of remarked) if (verdict.report.ok) (migration.warnings ??= []).push(verdict);
     migration.migrated.push(...page.due.filter((id) => !kept.some(({ instance }) => instance === id)));
     migration.kept.push(...kept);
     round++;

@@ -219,6 +219,17 @@ describe('stages', () => {
   });
 });
 
+describe("a migration's dry run", () => {
+  it('warns of a timer that would be overdue', async () => {
+    const flow = (timer) => [{ step: 'A', on: [{ timer, flow: [] }] }];
+    const { app, s, id, clock } = await running(flow('P5D'));
+    clock.advance(2 * 86_400_000);
+    await app.templates.deploy(s, { name: 'Test', flow: flow('P1D') });
+    const { migrated, warnings } = await app.instances.migrate(s, 'Test', { toVersion: 2, dryRun: true });
+    expect([migrated, warnings[0].report.entries[0].code]).to.deep.equal([[id], 'TIMER_OVERDUE']);
+  });
+});
+
 describe('a rewind', () => {
   const flow = [
     parallel(

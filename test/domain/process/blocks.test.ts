@@ -186,6 +186,9 @@ describe('changes to the new blocks', () => {
     expect(why({ type: 'ChangeHandler', node: 'S', error: 'E', set: { error: '*', label: 'Any' } })).to.equal(
       '',
     );
+    expect(why({ type: 'AddHandler', node: 'A', handler: { error: '*', flow: [{ throw: 'E' }] } })).to.equal(
+      '',
+    );
     expect(why({ type: 'RemoveHandler', node: 'C' })).to.match(/"C".* has no handler/);
   });
 

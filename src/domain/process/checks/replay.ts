@@ -285,8 +285,14 @@ export class Replay extends Execution {
     const { outputs = {}, clears, threw } = record;
     if (threw) {
       const catcher = this.structure.find(catcherOf(node, threw)?.node ?? 0);
-      if (catcher && this.recordOf(catcher)) this.raise(node, threw);
-      else
+      const [former, hasFired] = [
+        catcherOf(this.before.node(node.id), threw),
+        catcher && this.recordOf(catcher),
+      ];
+      // A new handler may pass the error on at once, if it needs none of its data.
+      const { writes, outputs: mapped } = (catcher && taskAt(catcher)) ?? {};
+      if (catcher && (hasFired ?? !(writes ?? mapped))) this.raise(node, threw);
+      if (!hasFired && !this.run.nodes.get(former?.node ?? 0)?.caught)
         this.refuse(node, record, `but ${catcher ? mention(catcher) : 'no handler'} would have caught that`);
       return;
     }
