@@ -138,6 +138,7 @@ function* faultsOf(handler: Handler, siblings: Handler[], survey: Survey): Gener
 
 /** The ways out of a block, given those out of the work that its handlers guard. */
 export function waysPastHandlers(block: Step | Section, work: Ways, survey: Survey): Ways {
+  if (!block.on) return work;
   const own = survey.structure.sequencesOf(block.id === START ? undefined : block);
   const ways = new Map(work);
   const { structure } = survey;

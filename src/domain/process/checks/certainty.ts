@@ -34,7 +34,7 @@ export class Certainty implements Facts {
 
   constructor(
     readonly structure: Structure,
-    order: Node[],
+    order: readonly Node[],
     private readonly pass: Pass,
     private readonly question: Question,
   ) {

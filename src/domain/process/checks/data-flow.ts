@@ -21,7 +21,7 @@ export function missingData(node: Node, element: string): ReportEntry {
   );
 }
 
-function missingInputs(order: Node[], outlook: Outlook, given: string[]): ReportEntry[] {
+function missingInputs(order: readonly Node[], outlook: Outlook, given: string[]): ReportEntry[] {
   const { structure } = outlook;
   const bits = new Map(structure.process.data.map(({ name }, index) => [name, 1n << BigInt(index)]));
   const setOf = (names: string[]) => anyOf(names.map((name) => bits.get(name) ?? 0n));

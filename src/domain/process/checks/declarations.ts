@@ -22,6 +22,7 @@ function flowsInto(source: ValueType, target: ValueType): boolean {
 function* edgeFaults(step: Task, process: Process): Generator<Fault> {
   for (const verb of ['reads', 'writes'] as const) {
     const edges = step[verb] ?? [];
+    if (edges.length < 2 && !edges[0]?.parameter) continue;
     const names = edges.map((edge) => (verb === 'reads' ? portOf(edge) : edge.element));
     for (const name of new Set([...repeated(names), ...repeated(edges.map(portOf))])) {
       yield ['DUPLICATE_DATA_EDGE', `${verb} "${name}" twice.`];

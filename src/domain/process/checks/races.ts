@@ -48,7 +48,7 @@ class NodeSets {
   }
 }
 
-export function races(order: Node[], outlook: Outlook): ReportEntry[] {
+export function races(order: readonly Node[], outlook: Outlook): ReportEntry[] {
   const { structure } = outlook;
   const { process } = structure;
   const isGuarded = ({ element }: DataEdge) => variableOf(process, element)?.shared !== true;

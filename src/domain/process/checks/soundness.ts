@@ -48,7 +48,9 @@ export function syncEdgeProblems(tree: Tree, { from, to }: SyncEdge): ReportEntr
 }
 
 function cycleProblems(structure: Structure): ReportEntry[] {
-  const free = new Set(executionOrder(structure));
+  const order = executionOrder(structure);
+  if (order.length === structure.nodes.length) return [];
+  const free = new Set(order);
   const held = (id: number) => !free.has(structure.node(id));
   // Each node that is held waits for another one, so going backwards ends in a cycle.
   const path = new Set<Node>();
@@ -57,7 +59,6 @@ function cycleProblems(structure: Structure): ReportEntry[] {
     path.add(node);
     node = structure.find([...node.syncIn, ...node.previous].find(held) ?? 0);
   }
-  if (path.size === 0) return [];
   const cycle = [...path].slice(node ? [...path].indexOf(node) : 0).reverse();
   const message = `Sync edges close a cycle, in which these nodes would wait for each other: ${cycle.slice(0, 10).map(mention).join(', ')}.`;
   return [

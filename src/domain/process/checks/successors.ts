@@ -11,7 +11,7 @@ import { isInHistory } from './history.js';
 /** The nodes that cannot be made to wait any more, because they or some that depend on them have begun. */
 function committed(structure: Structure, run: Run): Set<number> {
   const found = new Set<number>();
-  for (const { id, type, next, syncOut, sequence } of executionOrder(structure).reverse()) {
+  for (const { id, type, next, syncOut, sequence } of executionOrder(structure).toReversed()) {
     const record = run.nodes.get(id);
     // A handler that has fired has seen its block entered.
     if (record?.caught) found.add(sequence.owner?.block.id ?? START);

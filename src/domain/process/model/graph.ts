@@ -1,3 +1,4 @@
+import { ensure, groupBy } from '../../collections.js';
 import { plain } from '../../json.js';
 import type { CheckReport } from '../../report.js';
 import { kindOf } from '../blocks/kinds.js';
@@ -190,13 +191,25 @@ export interface GraphPart {
 }
 
 /** The nodes and edges of one process that another lacks. */
-function lacking(process: Process, other: Process): GraphPart {
-  const edgesOf = (of: Process) => edgesIn(structureOf(of)).map(({ from, to, type }) => ({ from, to, type }));
-  const keyOf = ({ from, to, type }: GraphEdge) => `${from} ${to} ${type}`;
-  const known = new Set(edgesOf(other).map(keyOf));
+function lacking(
+  structure: Structure,
+  edges: GraphEdge[],
+  other: Structure,
+  otherEdges: GraphEdge[],
+): GraphPart {
+  const known = groupBy(otherEdges, ({ from }) => from);
+  const targets = new Map<number, Set<string>>();
+  // A split may have thousands of edges, and most nodes have one.
+  const isKnown = ({ from, to, type }: GraphEdge) => {
+    const rivals = known.get(from) ?? [];
+    if (rivals.length < 8) return rivals.some((each) => each.to === to && each.type === type);
+    return ensure(targets, from, () => new Set(rivals.map((each) => `${each.to} ${each.type}`))).has(
+      `${to} ${type}`,
+    );
+  };
   return {
-    nodes: structureOf(process).nodes.flatMap(({ id }) => (structureOf(other).find(id) ? [] : id)),
-    edges: edgesOf(process).filter((edge) => !known.has(keyOf(edge))),
+    nodes: structure.nodes.filter(({ id }) => !other.find(id)).map(({ id }) => id),
+    edges: edges.filter((edge) => !isKnown(edge)).map(({ from, to, type }) => ({ from, to, type })),
   };
 }
 
@@ -207,5 +220,7 @@ export interface GraphDifference {
 }
 
 export function difference(before: Process, after: Process): GraphDifference {
-  return { added: lacking(after, before), removed: lacking(before, after) };
+  const [old, now] = [structureOf(before), structureOf(after)];
+  const [oldEdges, edges] = [edgesIn(old), edgesIn(now)];
+  return { added: lacking(now, edges, old, oldEdges), removed: lacking(old, oldEdges, now, edges) };
 }

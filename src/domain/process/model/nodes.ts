@@ -227,6 +227,7 @@ export interface Awaited {
 /** Empty for a node that waits for no event. */
 export function awaitedAt(node: Spot): Awaited[] {
   const { head, block } = node;
+  if (node.type === 'step' ? !stepAt(node)?.wait : !head && block?.type !== 'choice') return [];
   const one = (holder: Task, trigger?: EventTrigger, label?: string) =>
     trigger ? [{ label, trigger, holder }] : [];
   if (head?.type === 'handler') return one(head, eventTriggerIn(head), head.label);

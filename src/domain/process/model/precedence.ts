@@ -78,23 +78,35 @@ export function reachedFrom(structure: Structure, id: number): Set<number> {
   return found;
 }
 
+const orders = new WeakMap<Structure, readonly Node[]>();
+
 /** All nodes that lie on or behind no cycle, each after those that it waits for, and a redo part before its loop's exit. */
-export function executionOrder(structure: Structure): Node[] {
-  const followers = structure.nodes.map(({ next, syncOut }) => [...next, ...syncOut]);
+export function executionOrder(structure: Structure): readonly Node[] {
+  let order = orders.get(structure);
+  if (!order) orders.set(structure, (order = sorted(structure)));
+  return order;
+}
+
+function sorted(structure: Structure): Node[] {
+  const followers = structure.nodes.map(({ next, syncOut }) =>
+    syncOut.length > 0 ? [...next, ...syncOut] : next,
+  );
   for (const node of structure.nodes) {
     if (node.type !== 'loopEnd' || node.block?.type !== 'loop' || node.block.redo.length === 0) continue;
-    const { to } = structure.rangeOf(node.block);
-    const firstOfRedo = node.block.redo[0]?.id;
-    followers[to - 1]?.push(...[...node.next, ...node.syncOut].filter((id) => id !== firstOfRedo));
+    const [last, firstOfRedo] = [structure.rangeOf(node.block).to - 1, node.block.redo[0]?.id];
+    followers[last] = [
+      ...(followers[last] ?? []),
+      ...[...node.next, ...node.syncOut].filter((id) => id !== firstOfRedo),
+    ];
   }
-  const awaited = new Map<number, number>();
-  for (const id of followers.flat()) awaited.set(id, (awaited.get(id) ?? 0) + 1);
-  const order = structure.nodes.filter(({ id }) => !awaited.has(id));
+  const awaited = new Int32Array(followers.length);
+  const count = ({ order }: Node, change: number) => (awaited[order] = (awaited[order] ?? 0) + change);
+  for (const ids of followers) for (const id of ids) count(structure.node(id), 1);
+  const order = structure.nodes.filter((node) => awaited[node.order] === 0);
   for (const node of order) {
     for (const id of followers[node.order] ?? []) {
-      const left = (awaited.get(id) ?? 0) - 1;
-      awaited.set(id, left);
-      if (left === 0) order.push(structure.node(id));
+      const next = structure.node(id);
+      if (count(next, -1) === 0) order.push(next);
     }
   }
   return order;
