@@ -2,10 +2,9 @@ import { readdir } from 'node:fs/promises';
 import { userInfo } from 'node:os';
 
 import { InvalidArgumentError, Option, type Argument, type Command } from 'commander';
-
 import { Graftwork, type OpenOptions, type Session } from '../index.js';
+import { EventLog } from '../store/event-log.js';
 import { openStore } from '../store/open.js';
-import { WatchedLog } from '../store/watched-log.js';
 import { show } from './output.js';
 
 export interface GlobalOptions {
@@ -98,7 +97,7 @@ export function acts<Options = object>(
     if (begins !== 'anywhere') await requireStore(options, begins === 'never');
     const app = await Graftwork.open({ ...openOptions(options), duties: false });
     let writes = 0;
-    app.container.get(WatchedLog).written.subscribe(() => writes++);
+    app.container.get(EventLog).written.subscribe(() => writes++);
     try {
       await show(
         await work({ app, s: app.localSession(options.agent ?? loginName()), args: command.args, options }),

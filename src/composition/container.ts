@@ -26,7 +26,6 @@ import { EventLog } from '../store/event-log.js';
 import type { Store } from '../store/ports.js';
 import type { Snapshots } from '../store/snapshots.js';
 import { CLOCK, LIMITS, NEW_ID, SNAPSHOTS, STORE, VIEWS_FOLDER } from '../store/tokens.js';
-import { WatchedLog } from '../store/watched-log.js';
 
 export interface Foundations {
   store: Store;
@@ -49,8 +48,7 @@ export function writeSide({ store, snapshots, clock, limits, newId }: Foundation
       commands: context.get(CommandBus),
       queries: context.get(QueryBus),
     }));
-    bind(EventLog).toService(WatchedLog);
-    for (const part of [WatchedLog, Blobs, Aggregates, CommandBus]) bind<unknown>(part).toSelf();
+    for (const part of [EventLog, Blobs, Aggregates, CommandBus]) bind<unknown>(part).toSelf();
   });
 }
 

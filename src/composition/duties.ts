@@ -7,12 +7,12 @@ import type { Logger } from '../domain/logger.js';
 import { DutyBoard } from '../queries/duty-board.js';
 import { Aggregates } from '../store/aggregates.js';
 import { Blobs } from '../store/blobs.js';
+import { EventLog } from '../store/event-log.js';
 import { CLOCK, LIMITS, NEW_ID } from '../store/tokens.js';
-import { WatchedLog } from '../store/watched-log.js';
 
 /** The runner has a bus of its own, so that no way in offers its command. */
 export function dutyRunnerOf(container: Container, logger: Logger): DutyRunner {
-  const [log, clock] = [container.get(WatchedLog), container.get<Clock>(CLOCK)];
+  const [log, clock] = [container.get(EventLog), container.get<Clock>(CLOCK)];
   const commands = new CommandBus(
     [CarryOut],
     container.get(Aggregates),

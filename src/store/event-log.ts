@@ -42,13 +42,14 @@ export function decode(stored: StoredEvent): RecordedEvent {
 /** The store's events, and word of new ones. */
 @injectable()
 export class EventLog {
-  private readonly appended = new Subject<void>();
+  /** What this node has appended, so that a listener need not read it back. */
+  readonly written = new Subject<GraftworkEvent[]>();
   private hasPresentFormat = false;
   /** Emits when the log may have grown, by this process or another. */
   readonly changes: Observable<unknown>;
 
   constructor(@inject(STORE) private readonly store: Store) {
-    this.changes = merge(this.appended, store.events.changes).pipe(share());
+    this.changes = merge(this.written, store.events.changes).pipe(share());
   }
 
   async append(
@@ -72,7 +73,7 @@ export class EventLog {
     }));
     for (const event of encoded) event.metadata = sealedMetadata(event);
     const positions = await this.store.events.append(stream, expectedVersion, encoded, afterId);
-    this.appended.next();
+    this.written.next(events);
     return encoded.map((event, index) => ({
       ...event,
       position: present(positions[index], 'a position'),
