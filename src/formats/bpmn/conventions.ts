@@ -8,3 +8,9 @@ export const KEYLESS = 'Graftwork_process';
 export function normalised(label = ''): string {
   return label.replace(/[\s\p{Cc}\uFFFE\uFFFF]+/gu, ' ').trim();
 }
+
+/** BPMN has no event for a step that has run out of attempts. With a code, it at least catches no other error. */
+export const FAILURE_CODE = 'graftwork.failure';
+
+/** Begins the name of a link, and the code of an escalation, that stands for a `goto` or `leave`. */
+export const JUMP_PREFIX = 'Graftwork_to_';

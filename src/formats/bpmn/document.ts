@@ -51,6 +51,7 @@ export interface Element {
   cancelActivity?: boolean;
   isInterrupting?: boolean;
   errorRef?: Element;
+  escalationRef?: { escalationCode?: string };
   errorCode?: string;
 }
 

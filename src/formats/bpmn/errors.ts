@@ -1,10 +1,11 @@
 // What error events catch and throw.
 import type { ExitOutline } from '../../domain/process/model/outline.js';
 import { isExpression } from '../../domain/process/model/expressions.js';
+import { FAILURE_CODE } from './conventions.js';
 import { detailsOf, idOf, keyOf, nameOf, type Element } from './document.js';
 import type { Reading } from './elements.js';
 import type { Catcher } from './net.js';
-import { definitionsOf, triggersOf } from './support.js';
+import { definitionsOf, jumpOf, triggersOf } from './support.js';
 
 function errorOf(event: Element): Element | undefined {
   return definitionsOf(event).find(({ errorRef }) => errorRef)?.errorRef;
@@ -13,7 +14,9 @@ function errorOf(event: Element): Element | undefined {
 /** An engine takes an error without a code for any error. In a drawing, its name tells it from the others. */
 function caughtCode(event: Element, { behaviour }: Reading): string {
   const error = errorOf(event);
-  return error?.errorCode?.trim() || (error && !behaviour ? nameOf(error) || idOf(error) : '*');
+  return (
+    (jumpOf(event) ?? error?.errorCode?.trim()) || (error && !behaviour ? nameOf(error) || idOf(error) : '*')
+  );
 }
 
 /** The handlers for the boundary events of one activity, or for the event sub-processes of one scope. */
@@ -23,7 +26,8 @@ export function catchersFor(events: Element[], reading: Reading): Catcher[] {
     const { trigger, label, writes, outputs, keepResult } = (detailsOf(event) ?? {}) as Catcher & {
       trigger?: Catcher;
     };
-    const isFailure = trigger?.failure === true && !errorOf(event);
+    const isFailure =
+      trigger?.failure === true && (errorOf(event)?.errorCode ?? FAILURE_CODE) === FAILURE_CODE;
     let error = isFailure ? undefined : caughtCode(event, reading);
     if (codes.has(error)) {
       error = idOf(event);
@@ -50,7 +54,8 @@ export function exitAt(
 ): ExitOutline | undefined {
   const [triggers, error, name] = [triggersOf(event), errorOf(event), nameOf(event) || undefined];
   if (triggers.includes('Error')) {
-    const code = error?.errorCode?.trim() || nameOf(error ?? event) || idOf(error ?? event);
+    const code =
+      (jumpOf(event) ?? error?.errorCode?.trim()) || nameOf(error ?? event) || idOf(error ?? event);
     if (isExpression(code))
       reading.findings.add(
         'warning',

@@ -1,11 +1,34 @@
+import { JUMP_PREFIX } from './conventions.js';
 import { is, type Element } from './document.js';
 
 export function definitionsOf({ eventDefinitions = [], eventDefinitionRef = [] }: Element): Element[] {
   return [...eventDefinitions, ...eventDefinitionRef];
 }
 
+/** The code of an escalation with which an export jumps out of a sub-process. It is read as an error. */
+export function jumpOf(event: Element): string | undefined {
+  const code = definitionsOf(event)[0]?.escalationRef?.escalationCode;
+  return code?.startsWith(JUMP_PREFIX) && is(event, 'EndEvent', 'BoundaryEvent') ? code : undefined;
+}
+
+/** Whether a handler of any error would take a jump before the boundary event that it is meant for. */
+function isIntercepted(jump: Element): boolean {
+  const parentOf = (element: Element) => (element as { $parent?: Element }).$parent;
+  const catchesAll = (event: Element) =>
+    definitionsOf(event).some((each) => is(each, 'ErrorEventDefinition') && !each.errorRef?.errorCode);
+  for (let scope = parentOf(jump); scope; scope = parentOf(scope)) {
+    const inner = (scope.flowElements ?? []).filter((each) => each.triggeredByEvent).flatMap(startsIn);
+    const attached = (parentOf(scope)?.flowElements ?? []).filter((each) => each.attachedToRef === scope);
+    if (inner.some(catchesAll)) return true;
+    if (attached.some((event) => jumpOf(event) === jumpOf(jump))) return false;
+    if (attached.some(catchesAll)) return true;
+  }
+  return true;
+}
+
 /** What triggers an event, or what it throws, such as `Timer` or `Terminate`. */
 export function triggersOf(event: Element): string[] {
+  if (jumpOf(event)) return ['Error'];
   return definitionsOf(event).map(({ $type }) => $type.replace(/^bpmn:|EventDefinition$/g, ''));
 }
 
@@ -37,6 +60,8 @@ export function needsMoreThanNesting(element: Element, isNested: boolean): boole
 export function obstacleIn(element: Element, isNested: boolean): string | undefined {
   const triggers = triggersOf(element);
   if (is(element, 'BoundaryEvent')) return unwatched(element);
+  if (jumpOf(element) && isIntercepted(element))
+    return 'its boundary event is gone, or a handler of any error lies on the way. Give that handler a code';
   if (is(element, 'ComplexGateway')) return 'use exclusive, inclusive and parallel gateways instead';
   if (element.eventGatewayType === 'Parallel') return 'it waits for several events at once';
   if (element.loopCharacteristics && is(element.loopCharacteristics, 'MultiInstanceLoopCharacteristics')) {

@@ -5,7 +5,6 @@ import { writeBpmn } from '../../../src/formats/bpmn/writing/export.js';
 import { TemplateBench } from '../../support/bench.js';
 import { imported } from '../../support/bpmn.js';
 import { forAllAsync, tally } from '../../support/dice.js';
-import { failure } from '../../support/failure.js';
 import { make, movesOf } from '../../support/moves.js';
 import { randomBlocks } from '../../support/random-blocks.js';
 import { Tokens } from '../../support/tokens.js';
@@ -101,7 +100,6 @@ describe('the diagram of an export', () => {
     await forAllAsync(50, async (dice) => {
       const template = new TemplateBench(randomBlocks(dice, 10));
       const xml = xmlOf(template).replace('"digest":"', '$&edited');
-      if (xml.includes('escalation')) return failure(imported(xml), 'INVALID_INPUT', /escalation/);
       const again = await imported(xml);
       const [instance, other] = [template.start(), again.start()];
       for (let n = 0; n < 25; n++) {
@@ -109,7 +107,7 @@ describe('the diagram of an export', () => {
         expect(others.map(({ name }) => name)).to.have.members(open.map(({ name }) => name));
         expect(other.view.state).to.equal(instance.view.state);
         if (open.length === 0) break;
-        const move = nextMove(dice, instance);
+        const move = dice.pick(movesOf(instance.graph, { withStarts: false }));
         const { name, type } = open.find(({ id }) => id === move.node);
         const twin = others.find((node) => node.name === name);
         // A choice that jumps back may return as a loop, which has other labels.

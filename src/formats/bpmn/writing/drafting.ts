@@ -1,12 +1,10 @@
 import type { Graph, GraphEdge, GraphNode } from '../../../domain/process/model/graph.js';
 import { ASSIGNMENT_TERMS } from '../../../domain/process/model/step-terms.js';
 import { caughtBy, destinationOf } from '../../graph-tree.js';
+import { FAILURE_CODE } from '../conventions.js';
 import { elementId } from './details.js';
 import type { EventDefinition, Flow, Piece, Row, Shape } from './figure.js';
 import { definitionOf } from './triggers.js';
-
-/** BPMN has no event for a step that has run out of attempts. With a code, it at least catches no other error. */
-export const FAILURE_CODE = 'graftwork.failure';
 
 const TAGS: Partial<Record<GraphNode['type'], string>> = {
   start: 'startEvent',

@@ -3,13 +3,14 @@ import { present } from '../../../domain/errors.js';
 import type { Graph, GraphNode } from '../../../domain/process/model/graph.js';
 import type { EventTrigger } from '../../../domain/process/model/triggers.js';
 import { destinationOf, type Strand, type Tree, type TreeBlock } from '../../graph-tree.js';
+import { JUMP_PREFIX } from '../conventions.js';
 import { kindOf, Line, Sheet } from './drafting.js';
 import { ExitRoutes, type Route } from './exit-routes.js';
 import type { EventDefinition, Figure, Shape } from './figure.js';
 import { isByEvents, openingOf, triggered } from './triggers.js';
 
 function signalOf(type: 'link' | 'escalation', target: GraphNode): EventDefinition {
-  return { type, code: `Graftwork_to_${target.id}` };
+  return { type, code: `${JUMP_PREFIX}${target.id}` };
 }
 
 function lastMove({ move, target }: Route): Pick<Shape, 'kind' | 'event'> {

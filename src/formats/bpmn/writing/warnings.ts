@@ -4,7 +4,7 @@ import type { DataElement } from '../../../domain/process/model/model.js';
 import { termsOf } from '../../../domain/process/model/step-terms.js';
 import type { EventTrigger } from '../../../domain/process/model/triggers.js';
 import { warning, type ReportEntry } from '../../../domain/report.js';
-import { FAILURE_CODE } from './drafting.js';
+import { FAILURE_CODE } from '../conventions.js';
 import type { Figure } from './figure.js';
 import type { Opening } from './triggers.js';
 
