@@ -53,6 +53,12 @@ export interface Element {
   errorRef?: Element;
   escalationRef?: { escalationCode?: string };
   errorCode?: string;
+  messageRef?: Element;
+  signalRef?: Element;
+  timeDate?: Condition;
+  timeDuration?: Condition;
+  timeCycle?: Condition;
+  condition?: Condition;
 }
 
 export function is(element: Element, ...types: string[]): boolean {

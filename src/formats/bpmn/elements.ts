@@ -1,11 +1,13 @@
 import type { BlockOutline, Outline, StepOutline } from '../../domain/process/model/outline.js';
 import { termsOf } from '../../domain/process/model/step-terms.js';
+import type { EventTrigger } from '../../domain/process/model/triggers.js';
 import { canEnd } from '../outline-tree.js';
 import { textOf } from './conditions.js';
 import { detailsOf, idOf, is, keyOf, kindOf, nameOf, type Element } from './document.js';
 import type { Behaviour, Work } from './execution/behaviour.js';
 import type { SplitContext } from './splits.js';
-import { isLink, triggersOf } from './support.js';
+import { isAwaitable, isLink, triggersOf } from './support.js';
+import { exportedTrigger } from './triggers.js';
 
 /** Which block an element stands for, and at which of its ends. Sync edges are tied to these. */
 export type Anchors = Map<Element, { block: BlockOutline; side: 'first' | 'last' }>;
@@ -18,6 +20,8 @@ export interface Reading extends SplitContext {
   behaviour?: Behaviour;
   /** The innermost lane of each element. */
   lanes: Map<Element, string>;
+  /** The triggers of the process's own start events. */
+  starts: Map<Element, EventTrigger>;
   /** The keys of the blocks that some exit leaves. */
   left: Set<unknown>;
   /** What a sub-process holds. */
@@ -33,18 +37,32 @@ function titleOf(node: Element): string {
   return nameOf(node) || idOf(node) || kindOf(node);
 }
 
-function exportedWork(node: Element): Work {
+/** What it waits for or sends is drawn, so an edit there counts. */
+function exportedWork(node: Element, { triggers, findings }: Reading): Work {
   const details = (detailsOf(node) ?? {}) as Work;
   const { reads, writes, activity, revision, config, map } = details;
-  return { reads, writes, activity, revision, config, map, ...termsOf(details) };
+  const work = { reads, writes, activity, revision, config, map, ...termsOf(details) };
+  const isCatching = isAwaitable(node) && is(node, 'IntermediateCatchEvent', 'ReceiveTask');
+  const wait = work.wait && isCatching ? triggers.awaitedBy(node) : undefined;
+  const sent = work.send && is(node, 'ThrowEvent', 'SendTask') ? triggers.sentBy(node) : undefined;
+  const send = typeof sent === 'string' ? undefined : sent;
+  if ((work.wait ?? work.send) && !(wait ?? send))
+    findings.add(
+      'warning',
+      'NOT_KEPT',
+      node,
+      'no longer waits for or sends what it did when it was exported.',
+    );
+  return { ...work, wait, send };
 }
 
 function stepFor(node: Element, reading: Reading, outer?: string): StepOutline {
-  const exported = exportedWork(node);
-  const isDecided = exported.activity ?? exported.worker ?? exported.compute;
+  const exported = exportedWork(node, reading);
+  const isDecided =
+    exported.activity ?? exported.worker ?? exported.compute ?? exported.wait ?? exported.send;
   const read = Object.entries<unknown>((isDecided ? undefined : reading.behaviour?.workOf(node)) ?? {});
   const work: Work = { ...exported, ...Object.fromEntries(read.filter(([, value]) => value !== undefined)) };
-  const isAutomatic = work.worker ?? work.compute;
+  const isAutomatic = work.worker ?? work.compute ?? work.wait ?? work.send;
   const isAssigned = work.assignee ?? work.users ?? work.groups;
   const own = isAutomatic ? undefined : (detailsOf(node)?.group as string | undefined);
   const group = (isAutomatic ?? isAssigned) ? own : groupOf(node, reading, outer);
@@ -60,7 +78,7 @@ function startOrEnd(node: Element, reading: Reading): BlockOutline[] {
   const meaning = is(node, 'StartEvent')
     ? 'is not watched: instances start through the API'
     : 'is not thrown: the path just ends';
-  if (trigger && !work?.worker)
+  if (trigger && !(work?.worker ?? work?.send) && !reading.starts.has(node))
     reading.findings.add(
       'warning',
       'EVENT_IGNORED',
@@ -120,16 +138,21 @@ function subProcess(node: Element, reading: Reading, outer?: string): BlockOutli
   return [...mapped('inputs'), section, ...(canEnd([section], reading.left) ? mapped('outputs') : [])];
 }
 
+/** Its branch has done the waiting. What is left are its mappings, and an export's event has none. */
+export function blocksAfterEvent(node: Element, { behaviour }: Reading): BlockOutline[] {
+  const work = is(node, 'Gateway') ? undefined : behaviour?.workAfterEvent(node);
+  if (!work || (detailsOf(node)?.trigger && !work.outputs)) return [];
+  return [{ step: titleOf(node), key: keyOf(node), ...work }];
+}
+
 /** The blocks that an element stands for between its merge and its split. */
 export function blocksOf(node: Element, reading: Reading, outer?: string): BlockOutline[] {
   const { findings, behaviour } = reading;
   if (is(node, 'StartEvent', 'EndEvent')) return startOrEnd(node, reading);
-  if (behaviour && is(node, 'EventBasedGateway'))
-    findings.add('error', 'UNSUPPORTED', node, 'cannot be run: it waits for the first of several events.');
   if (is(node, 'Gateway', 'BoundaryEvent') || isLink(node)) return [];
   const hasContent = node.flowElements?.some((inner) => is(inner, 'FlowNode'));
   const work = hasContent ? subProcess(node, reading, outer) : [stepFor(node, reading, outer)];
-  if (!hasContent && !behaviour && !is(node, 'Task'))
+  if (!hasContent && !behaviour && !is(node, 'Task') && !exportedTrigger(node))
     findings.add('warning', 'BECOMES_STEP', node, 'becomes a step, which is completed through the API.');
   return looped(node, skippable(node, work, reading), reading, outer);
 }

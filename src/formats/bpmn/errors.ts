@@ -1,11 +1,11 @@
-// What error events catch and throw.
+// What handlers catch, and what error events throw.
 import type { ExitOutline } from '../../domain/process/model/outline.js';
 import { isExpression } from '../../domain/process/model/expressions.js';
 import { FAILURE_CODE } from './conventions.js';
 import { detailsOf, idOf, keyOf, nameOf, type Element } from './document.js';
 import type { Reading } from './elements.js';
 import type { Catcher } from './net.js';
-import { definitionsOf, jumpOf, triggersOf } from './support.js';
+import { definitionsOf, isAwaitable, jumpOf, triggersOf } from './support.js';
 
 function errorOf(event: Element): Element | undefined {
   return definitionsOf(event).find(({ errorRef }) => errorRef)?.errorRef;
@@ -21,11 +21,18 @@ function caughtCode(event: Element, { behaviour }: Reading): string {
 
 /** The handlers for the boundary events of one activity, or for the event sub-processes of one scope. */
 export function catchersFor(events: Element[], reading: Reading): Catcher[] {
-  const codes = new Set<string | undefined>();
+  const [codes, awaited] = [new Set<string | undefined>(), new Set<string>()];
   return events.map((event) => {
     const { trigger, label, writes, outputs, keepResult } = (detailsOf(event) ?? {}) as Catcher & {
       trigger?: Catcher;
     };
+    const rest = {
+      label: nameOf(event) || label,
+      key: keyOf(event),
+      ...{ writes, outputs, keepResult },
+      ...reading.behaviour?.catchOf(event),
+    };
+    if (isAwaitable(event)) return { ...reading.triggers.awaitedBy(event, awaited), ...rest };
     const isFailure =
       trigger?.failure === true && (errorOf(event)?.errorCode ?? FAILURE_CODE) === FAILURE_CODE;
     let error = isFailure ? undefined : caughtCode(event, reading);
@@ -35,13 +42,7 @@ export function catchersFor(events: Element[], reading: Reading): Catcher[] {
       reading.findings.add('warning', 'REPEATED', event, predicate);
     }
     codes.add(error);
-    return {
-      ...(error === undefined ? { failure: true } : { error }),
-      label: nameOf(event) || label,
-      key: keyOf(event),
-      ...{ writes, outputs, keepResult },
-      ...reading.behaviour?.catchOf(event),
-    };
+    return { ...(error === undefined ? { failure: true } : { error }), ...rest };
   });
 }
 

@@ -23,6 +23,7 @@ import {
   type Candidate,
 } from './pools.js';
 import { Recovery } from './recovery.js';
+import { Triggers } from './triggers.js';
 
 /** What marks an export's outline as more than steps, choices, parallel blocks and loops. */
 const BEYOND_NESTING = /"(section|stages|on|many|goto|leave|throw)":/;
@@ -98,12 +99,15 @@ function recover(
   const formerKeys = allBlocks(previous?.flow ?? []).flatMap(({ key }) => key ?? []);
   const attempt = (onlyNests: boolean) => {
     const own = new Findings();
-    const behaviour = execute ? new Behaviour(process, markup, own) : undefined;
-    const recovery = new Recovery(own, conditions, behaviour, onlyNests, formerKeys);
+    const triggers = new Triggers(markup, own, conditions, execute);
+    const behaviour = execute ? new Behaviour(process, markup, own, triggers) : undefined;
+    const recovery = new Recovery(own, conditions, triggers, behaviour, onlyNests, formerKeys);
     const content = recovery.contentOf(process);
     const { flow, on } = withDistinctKeys(content);
     const sync = own.failed || recovery.isStuck ? [] : recovery.syncEdges(process);
-    return { structure: { flow, on, sync }, behaviour, own, isGood: !own.failed && !recovery.isStuck };
+    const former = facts.isPlain ? previous?.start : undefined;
+    const start = recovery.starts.size > 0 ? [...recovery.starts.values()] : former;
+    return { structure: { start, flow, on, sync }, behaviour, own, isGood: !own.failed && !recovery.isStuck };
   };
   // A drawing keeps the form that nesting and copying give it, if they suffice; so does an export that has only that.
   const mayNest = details ? !BEYOND_NESTING.test(JSON.stringify(details.structure ?? {})) : !execute;

@@ -2,11 +2,12 @@ import { groupBy } from '../../domain/collections.js';
 import type { BlockOutline } from '../../domain/process/model/outline.js';
 import { present } from '../../domain/errors.js';
 import { detailsOf, idOf, is, keyOf, mention, nameOf, type Element } from './document.js';
-import { blocksOf, groupOf, type Reading } from './elements.js';
+import { blocksAfterEvent, blocksOf, groupOf, type Reading } from './elements.js';
 import { catchersFor, exitAt } from './errors.js';
 import { Net, type Junction, type Link } from './net.js';
-import { guardOf, inOrder, optionsOf, splitKind } from './splits.js';
-import { isLink, obstacleIn, triggersOf } from './support.js';
+import { eventOptionsOf, guardOf, inOrder, optionsOf, splitKind } from './splits.js';
+import { startKeyOf } from './starts.js';
+import { isAwaitable, isLink, obstacleIn, triggersOf } from './support.js';
 
 function mergeKind(node: Element): Junction['kind'] {
   if (is(node, 'InclusiveGateway')) return 'inclusive';
@@ -26,6 +27,8 @@ export class NetBuilder {
   private readonly reachedEnds = new Set<Element>();
   private readonly incoming: Map<Element | undefined, Element[]>;
   private readonly boundaries: Map<Element | undefined, Element[]>;
+  /** The event-based gateways that the first event decides, and the events behind them. */
+  private readonly racing = new Set<Element>();
   /** The catching link events, by their definitions and their names. */
   private readonly links = new Map<Element | string | undefined, Element>();
 
@@ -45,6 +48,7 @@ export class NetBuilder {
     const flows = this.soundFlows();
     this.incoming = groupBy(flows, ({ targetRef }) => targetRef);
     const outgoing = groupBy(flows, ({ sourceRef }) => sourceRef);
+    for (const [node, own] of outgoing) if (node && is(node, 'EventBasedGateway')) this.noteRace(node, own);
     for (const node of this.nodes) this.addNode(node, outgoing.get(node) ?? []);
     for (const [node, entry] of this.entries) {
       entry.closes = entry.ins.size === 1 ? this.singles.get(detailsOf(node)?.closes ?? null) : undefined;
@@ -106,13 +110,39 @@ export class NetBuilder {
     });
   }
 
+  private noteRace(gateway: Element, flows: Element[]): void {
+    const events = flows.flatMap(({ targetRef }) => targetRef ?? []);
+    // With one flow, its event is a wait like any other.
+    if (!this.reading.triggers.areHeeded(events) || events.length === 1) return;
+    this.racing.add(gateway);
+    for (const event of events) {
+      this.racing.add(event);
+      const faults = [
+        !(isAwaitable(event) && is(event, 'IntermediateCatchEvent', 'ReceiveTask')) &&
+          'is no timer, message, signal or conditional event, and no receive task',
+        this.incoming.get(event)?.length !== 1 &&
+          'has another flow into it. Give that flow an event of its own',
+        (this.boundaries.has(event) || event.loopCharacteristics) && 'has a boundary event or a marker',
+      ];
+      const fault = faults.find(Boolean);
+      if (fault)
+        this.reading.findings.add(
+          'error',
+          'EVENT_CHOICE',
+          event,
+          `follows the ${mention(gateway)}, but ${fault}.`,
+        );
+    }
+  }
+
   private addNode(node: Element, unordered: Element[]): void {
     const { net, reading } = this;
     const obstacle = obstacleIn(node, !is(this.container, 'Process'));
     if (obstacle) reading.findings.add('error', 'UNSUPPORTED', node, `cannot be kept: ${obstacle}.`);
     // What the start of an event sub-process does is its handler's to do.
     const isCaught = this.container.triggeredByEvent && is(node, 'StartEvent');
-    const work = isCaught ? [] : blocksOf(node, reading, this.group);
+    const isRacing = this.racing.has(node);
+    const work = isCaught ? [] : (isRacing ? blocksAfterEvent : blocksOf)(node, reading, this.group);
     if (this.isBareEnd(node)) return void net.junctions.delete(this.entryOf(node));
     const flows = inOrder(node, unordered, reading);
     const kind = flows.length > 0 ? splitKind(node, flows, reading) : 'parallel';
@@ -120,13 +150,16 @@ export class NetBuilder {
     if (!is(node, 'Gateway')) exit.name = `After ${exit.name}`.slice(0, 1000);
     if (flows.length === 1 && is(node, 'Gateway') && detailsOf(node)?.single === true)
       this.singles.set(node.id, exit);
+    const isByEvents = isRacing && is(node, 'Gateway');
+    if (isByEvents) exit.group = undefined;
     const [from, flow] = this.withHandlers(node, work);
     const branches = guardOf(node, flows, reading);
     if (branches) flow.push({ choice: exit.name, key: exit.key, branches });
     net.connect(from, exit, { flow });
     for (const event of this.boundaries.get(node) ?? []) net.connect(from, this.entryOf(event));
-    const options =
-      kind !== 'parallel'
+    const options = isByEvents
+      ? eventOptionsOf(flows, reading)
+      : kind !== 'parallel'
         ? optionsOf(node, flows, reading, kind === 'inclusive')
         : flows.map((flow, order) => ({ id: idOf(flow), order, label: '' }));
     flows.forEach((flow, index) =>
@@ -188,19 +221,24 @@ export class NetBuilder {
     const split = this.junction(
       this.container,
       events.length > 0 ? 'exclusive' : 'parallel',
-      `${idOf(this.container)}.start`,
+      startKeyOf(this.container),
     );
     split.name = 'How does it start?';
     this.net.connect(this.net.source, split);
     if (this.nodes.length === 0) this.net.connect(split, this.net.sink);
     const names = starts.map(nameOf);
+    const isTriggered = starts.some((start) => this.reading.starts.has(start));
     starts.forEach((start, order) => {
       const label = names[order] && names.indexOf(names[order]) === order ? names[order] : idOf(start);
+      const trigger = this.reading.starts.get(start);
       this.net.connect(split, this.entryOf(start), {
-        options: [{ id: idOf(start), key: keyOf(start), order, label }],
+        options: [
+          { id: idOf(start), key: keyOf(start), order, label, trigger, isDefault: isTriggered && !trigger },
+        ],
         via: idOf(start),
       });
     });
+    if (isTriggered) return void (split.group = undefined);
     const note = (predicate: string) =>
       this.reading.findings.add('warning', 'SEVERAL_STARTS', this.container, predicate, ...starts);
     if (events.length > 1) note(`has ${events.length} start events: a person decides which one applies.`);

@@ -1,4 +1,5 @@
 import type { BlockOutline, HandlerOutline } from '../../domain/process/model/outline.js';
+import type { EventTrigger } from '../../domain/process/model/triggers.js';
 import type { Element } from './document.js';
 
 export type Catcher = Omit<HandlerOutline, 'flow'>;
@@ -13,6 +14,8 @@ export interface Option {
   /** Set only if the whole split can decide by its conditions. */
   condition?: string;
   isDefault?: boolean;
+  /** Set if the first event decides its split. */
+  trigger?: EventTrigger;
   /** Its split fails if no condition holds, also where it ends a loop. */
   isStrict?: boolean;
 }

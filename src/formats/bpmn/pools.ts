@@ -48,7 +48,7 @@ export function noteMessageFlows(definitions: Element, chosen: Candidate, findin
         'info',
         'MESSAGE_FLOW',
         flow,
-        `at the ${mention(end)} is not run: no message is sent or awaited.`,
+        `at the ${mention(end)} is not run: a message goes by its name, never along a flow.`,
       );
   }
 }

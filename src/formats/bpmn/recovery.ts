@@ -9,6 +9,7 @@ import { NetBuilder } from './net-builder.js';
 import type { Net } from './net.js';
 import { elementsOf } from './pools.js';
 import { Reduction } from './reduction.js';
+import { openingWith, startKeyOf, startTriggers } from './starts.js';
 import { Structuring } from './structuring/structuring.js';
 import { needsMoreThanNesting, obstacleIn, startsIn } from './support.js';
 import { Untangling } from './untangling.js';
@@ -29,6 +30,7 @@ export class Recovery implements Reading {
   readonly anchors: Reading['anchors'] = new Map();
   readonly lanes = new Map<Element, string>();
   readonly left = new Set<unknown>();
+  starts: Reading['starts'] = new Map();
   /** With `onlyNests`: the process needs more than that. */
   isStuck = false;
   private readonly copiedKeys = new Set<string | undefined>();
@@ -38,6 +40,7 @@ export class Recovery implements Reading {
   constructor(
     readonly findings: Findings,
     readonly conditions: Reading['conditions'],
+    readonly triggers: Reading['triggers'],
     readonly behaviour: Reading['behaviour'],
     readonly onlyNests: boolean,
     private readonly formerKeys: string[],
@@ -50,9 +53,12 @@ export class Recovery implements Reading {
     if (this.elements > MAX_NODES)
       throw new LimitExceededException(`The process has more than ${MAX_NODES} elements.`);
     const isNested = !is(container, 'Process');
-    this.isStuck ||= this.onlyNests && nodes.some((node) => needsMoreThanNesting(node, isNested));
+    this.isStuck ||=
+      this.onlyNests &&
+      nodes.some((node) => needsMoreThanNesting(node, isNested) || detailsOf(node)?.trigger);
     if (this.isStuck) return { flow: [] };
     for (const { lanes } of container.laneSets ?? []) noteLanes(lanes, this.lanes);
+    if (!isNested) this.starts = startTriggers(container, this.triggers);
     const before = this.findings.entries.length;
     const { net } = new NetBuilder(container, this, group);
     const isBroken = this.findings.entries.slice(before).some(({ severity }) => severity === 'error');
@@ -63,7 +69,11 @@ export class Recovery implements Reading {
     if (isBroken) return { flow: [] };
     if (!this.onlyNests) {
       const end = { leave: !isNested || keyOf(container) };
-      return { flow: new Structuring(net, this, this.crossings).run(end) ?? [], on };
+      const flow = new Structuring(net, this, this.crossings).run(end) ?? [];
+      return {
+        flow: isNested || this.starts.size === 0 ? flow : openingWith(startKeyOf(container), flow),
+        on,
+      };
     }
     const flow = this.nested(net);
     this.isStuck ||= !flow;

@@ -5,10 +5,13 @@ import { normalised } from './conventions.js';
 import { detailsOf, idOf, is, mention, keyOf, nameOf, type Element, type Findings } from './document.js';
 import { excludeEachOther } from './guards.js';
 import type { Option } from './net.js';
+import { isAwaitable } from './support.js';
+import type { Triggers } from './triggers.js';
 
 export interface SplitContext {
   findings: Findings;
   conditions: Conditions;
+  triggers: Triggers;
   /** Set while only steps, choices, parallel blocks and loops may be used, as a drawing is read if that suffices. */
   onlyNests: boolean;
 }
@@ -145,6 +148,23 @@ function branchKeyOf(flow: Element): string | undefined {
   const given = detailsOf(flow)?.key;
   if (idOf(flow).startsWith('Graftwork_')) return typeof given === 'string' ? given : undefined;
   return idOf(flow) ? keyOf(flow) : undefined;
+}
+
+/** The options of an event-based gateway, each with the trigger of the event that it leads to. */
+export function eventOptionsOf(flows: Element[], { findings, triggers }: SplitContext): Option[] {
+  const [labels, taken] = [labelsFor(flows), new Set<string>()];
+  return flows.map((flow, order) => {
+    if (!isTrivial(flow))
+      findings.add(
+        'warning',
+        'CONDITION_IGNORED',
+        flow,
+        `is taken when its event comes: its condition \`${conditionOn(flow)}\` is not asked.`,
+      );
+    const { targetRef: event = flow } = flow;
+    const trigger = isAwaitable(event) ? triggers.awaitedBy(event, taken) : undefined;
+    return { id: idOf(flow), key: branchKeyOf(flow), order, label: labels[order] ?? mention(flow), trigger };
+  });
 }
 
 /** The options of a choice. It decides by itself only if all its conditions can be evaluated. */

@@ -40,13 +40,23 @@ export function startsIn({ flowElements = [] }: Element): Element[] {
   return flowElements.filter((element) => is(element, 'StartEvent'));
 }
 
+/** Whether a timer, a message, a signal or a condition is its one trigger. */
+export function isAwaitable(element: Element): boolean {
+  return (
+    is(element, 'ReceiveTask') || /^(Timer|Message|Signal|Conditional)$/.test(triggersOf(element).join())
+  );
+}
+
 /** Why a boundary event, or the start of an event sub-process, cannot be a handler. */
 function unwatched(event: Element): string | undefined {
   const triggers = triggersOf(event);
-  const other = triggers.find((trigger) => trigger !== 'Error');
-  if (other === 'Compensate') return 'there is no compensation';
-  if (other) return `only errors can interrupt work, and its trigger is of the kind ${other.toLowerCase()}`;
+  if (triggers.includes('Compensate')) return 'there is no compensation';
   if (triggers.length !== 1) return `it has ${triggers.length} triggers, and needs one`;
+  if (isAwaitable(event))
+    return event.cancelActivity === false || event.isInterrupting === false
+      ? 'it is non-interrupting, and every handler interrupts'
+      : undefined;
+  if (triggers[0] !== 'Error') return `no handler has a trigger of the kind ${triggers.join().toLowerCase()}`;
   return event.cancelActivity === false ? 'an error always interrupts' : undefined;
 }
 

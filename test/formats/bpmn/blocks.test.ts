@@ -125,11 +125,7 @@ describe('deploying a diagram', () => {
       's Z p1 A x1 p2 e, p1 B p2, x1 Z',
       /\(Z\) is gone back to while other paths/,
     ],
-    'a timer on a boundary': [
-      's A e, b e2',
-      /only errors can interrupt .* timer/,
-      { b: b.replace(error(), '<timerEventDefinition/>') },
-    ],
+    'a boundary event without a trigger': ['s A e, b e2', /it has 0 triggers/, { b: b.replace(error(), '') }],
     'a boundary event on nothing': ['s A e, b e2', /is attached to no activity/, { b: boundary('s') }],
   };
   for (const [what, [paths, message, custom]] of Object.entries(faults))

@@ -404,14 +404,6 @@ describe('what is not carried out', () => {
     expect(entries[0].message).to.match(/has v:candidateGroups, .* deploy it/);
   });
 
-  for (const [cause, ...element] of [
-    [/waits for a message/, 'receiveTask'],
-    [/waits for its timer/, 'intermediateCatchEvent', '', '', '<timerEventDefinition/>'],
-    [/throws its signal/, 'intermediateThrowEvent', '', '', '<signalEventDefinition/>'],
-    [/calls another process/, 'callActivity'],
-    [/first of several events/, 'eventBasedGateway'],
-  ]) {
-    it(`refuses the file if it is a ${element[0]}`, () =>
-      failure(executed(fileWith(CAMUNDA_7, ...element)), 'INVALID_INPUT', cause));
-  }
+  it('refuses the file if it is a call activity', () =>
+    failure(executed(fileWith(CAMUNDA_7, 'callActivity')), 'INVALID_INPUT', /calls another process/));
 });

@@ -1,4 +1,5 @@
 // A modelling tool's file knows nothing of what was added to the process in Graftwork.
+import { same as areSame } from '../../json.js';
 import { warning, type ReportEntry } from '../../report.js';
 import { allBlocks, mapFlows, mapProcess } from '../blocks/kinds.js';
 import { controlFlowProblems } from '../checks/soundness.js';
@@ -13,6 +14,7 @@ import {
 } from '../model/model.js';
 import { capitalised, mention } from '../model/nodes.js';
 import { structureOf, type Structure } from '../model/structure.js';
+import { eventTriggerIn } from '../model/triggers.js';
 
 /** What a file says for itself, beyond its outline. */
 export interface FileFacts {
@@ -48,25 +50,43 @@ function withFormerLabels(choice: Choice, former: Choice, labels: ReadonlySet<st
   return { ...choice, branches };
 }
 
+function decidesItself(choice: Choice): boolean {
+  return conditionsOf(choice).length > 0 || choice.branches.some(eventTriggerIn);
+}
+
+/** And with its triggers, if events decided it. */
 function withFormerConditions(choice: Choice, former: Choice): Choice {
-  if (conditionsOf(choice).length > 0 || conditionsOf(former).length === 0) return choice;
+  if (decidesItself(choice) || !decidesItself(former)) return choice;
   const successors = new Map(choice.branches.map((branch) => [counterpartIn(former, branch), branch]));
   // The first condition that holds wins, so their order comes with them.
   const branches = former.branches.flatMap((same) => {
     const branch = successors.get(same);
-    return branch ? { ...branch, condition: same.condition, default: same.default } : [];
+    return branch ? { ...same, label: branch.label, key: branch.key, flow: branch.flow } : [];
   });
   const fits = branches.length === choice.branches.length && branches.length === former.branches.length;
   return fits && choice.many === former.many ? { ...choice, branches } : choice;
 }
 
-/** What a handler catches and does next is drawn. What it writes is not. */
+/** What a handler catches and does next is drawn. What it writes is not, nor a zone or a message's key. */
 function withFormerWrites(handlers: Handler[] | undefined, before: Structure): Handler[] | undefined {
   return handlers?.map((handler) => {
     const former = before.find(handler.id)?.head;
     if (former?.type !== 'handler') return handler;
     const { writes, outputs, keepResult, parsed } = former;
-    return { ...handler, writes, outputs, keepResult, parsed };
+    const zone = handler.timer === undefined ? undefined : former.zone;
+    const correlate = handler.message === undefined ? undefined : former.correlate;
+    const both = [...(handler.parsed ?? []), ...(parsed ?? [])].filter(
+      (each, index, all) => all.findIndex(({ expression }) => expression === each.expression) === index,
+    );
+    return {
+      ...handler,
+      zone,
+      correlate,
+      writes,
+      outputs,
+      keepResult,
+      parsed: both.length > 0 ? both : undefined,
+    };
   });
 }
 
@@ -85,14 +105,23 @@ function successorOf(
   const group = hasLanes ? block.group : former.group;
   if (block.type === 'choice' && former.type === 'choice') {
     const labelled = withFormerLabels(block, former, labels);
-    return isPlain ? { ...withFormerConditions(labelled, former), group } : labelled;
+    if (!isPlain) return labelled;
+    const decided = withFormerConditions(labelled, former);
+    return { ...decided, group: decided.branches.some(eventTriggerIn) ? undefined : group };
   }
   if (!isPlain) return block;
   if (block.type === 'loop' && former.type === 'loop')
     return { ...block, group, repeatIf: block.repeatIf ?? former.repeatIf };
   if (block.type !== 'step' || former.type !== 'step') return block;
   // A lane says less than a step's own terms do.
-  const isSpokenFor = former.worker ?? former.compute ?? former.assignee ?? former.users ?? former.groups;
+  const isSpokenFor =
+    former.worker ??
+    former.compute ??
+    former.wait ??
+    former.send ??
+    former.assignee ??
+    former.users ??
+    former.groups;
   const { name, key, on, end } = block;
   return { ...former, name, key, on, end, group: isSpokenFor ? former.group : group };
 }
@@ -121,12 +150,13 @@ export function succeeding(previous: Process, process: Process, file: FileFacts)
   return next;
 }
 
-/** The sync edges, handlers, conditions and activities that a version has lost. */
+/** The sync edges, handlers, conditions, triggers and activities that a version has lost. */
 export function lossesFrom(previous: Process, process: Process): ReportEntry[] {
   const [before, after] = [structureOf(previous), structureOf(process)];
   const loss = (message: string, ...subjects: number[]) => warning('NOT_KEPT', message, subjects);
   const isAutomatic = (block?: Block) =>
     (block?.type === 'choice' || block?.type === 'loop') && conditionsOf(block).length > 0;
+  const isByEvents = (block?: Block) => block?.type === 'choice' && block.branches.some(eventTriggerIn);
   const activityOf = (block?: Block) => (block?.type === 'step' ? block.activity : undefined);
   return [
     ...previous.sync
@@ -140,6 +170,16 @@ export function lossesFrom(previous: Process, process: Process): ReportEntry[] {
           to,
         );
       }),
+    ...(previous.start ?? []).flatMap((trigger) =>
+      process.start?.some((each) => areSame(each, trigger))
+        ? []
+        : loss(`"${trigger.message ?? trigger.signal ?? trigger.timer ?? ''}" no longer starts the process.`),
+    ),
+    ...after.nodes.flatMap((node) =>
+      node.name && isByEvents(before.find(node.id)?.block) && !isByEvents(node.block)
+        ? loss(`${capitalised(mention(node))} is no longer decided by the first event.`, node.id)
+        : [],
+    ),
     // A handler without a key was never in a file.
     ...before.nodes.flatMap((node) =>
       node.head?.type === 'handler' && node.head.key === undefined && !after.find(node.id)

@@ -3,7 +3,8 @@ import type { HandlerOutline, StepOutline } from '../../../domain/process/model/
 import { detailsOf, idOf, is, type Element, type Findings } from '../document.js';
 import { bodyOf, fromTemplate, variable } from '../formulas.js';
 import type { Markup, Tag } from '../markup.js';
-import { triggersOf } from '../support.js';
+import { isAwaitable, triggersOf } from '../support.js';
+import type { Triggers } from '../triggers.js';
 import { Forms } from './forms.js';
 import { mappingsOf, recordOf, type Entries } from './mappings.js';
 import { assignmentOf } from './people.js';
@@ -20,17 +21,15 @@ const SKIPPING = '_FLOWABLE_SKIP_EXPRESSION_ENABLED == true or _ACTIVITI_SKIP_EX
 const STARTER = '$INITIATOR';
 
 /** Why an element cannot run, though a drawing may have it. */
-function obstacleTo({ element, tag }: Site): string | undefined {
-  const [trigger] = triggersOf(element).map((each) => each.toLowerCase());
+function obstacleTo({ element }: Site): string | undefined {
+  const [trigger, ...others] = triggersOf(element).map((each) => each.toLowerCase());
   if (is(element, 'CallActivity'))
     return 'it calls another process. Put that into a sub-process, or use a worker';
-  if (is(element, 'ReceiveTask')) return 'it waits for a message. Use a worker that ends when it has come';
-  if (is(element, 'IntermediateCatchEvent') && trigger) return `it waits for its ${trigger} trigger`;
-  if (is(element, 'IntermediateThrowEvent') && trigger)
-    return `it throws its ${trigger} without naming a worker for that`;
-  return is(element, 'SendTask') && tag.peek('messageRef')
-    ? 'it throws its message without naming a worker for that'
-    : undefined;
+  if (!trigger || !is(element, 'IntermediateCatchEvent', 'IntermediateThrowEvent')) return undefined;
+  if (others.length > 0) return 'it has several triggers. Give each an event of its own';
+  if (is(element, 'CatchEvent'))
+    return isAwaitable(element) ? undefined : `nothing can wait for its ${trigger}`;
+  return /^(message|signal)$/.test(trigger) ? undefined : `nothing can throw its ${trigger}`;
 }
 
 function automaticWork(site: Site, holders: Tag[], found: Implementation): Work {
@@ -55,6 +54,13 @@ function automaticWork(site: Site, holders: Tag[], found: Implementation): Work 
   return { worker, config: recordOf(site, settings), ...retriesOf(site, holders), ...mapped };
 }
 
+function sendingWork(site: Site, send: Work['send']): Work {
+  const { inputs, outputs } = mappingsOf(site);
+  for (const [name] of outputs)
+    site.warn('NOT_EVALUATED', `loses its output "${name}", since a step that sends writes nothing.`);
+  return { send, inputs: recordOf(site, inputs) };
+}
+
 /** What the elements of one process do. It knows nothing of how they are connected. */
 export class Behaviour {
   readonly forms: Forms;
@@ -65,6 +71,7 @@ export class Behaviour {
     private readonly process: Element,
     private readonly markup: Markup,
     private readonly findings: Findings,
+    private readonly triggers: Triggers,
   ) {
     this.forms = new Forms(markup.tagOf(idOf(process)));
   }
@@ -75,7 +82,16 @@ export class Behaviour {
     return this.known.get(element);
   }
 
-  /** What an error event writes when it catches. */
+  /** Of an event behind an event-based gateway, whose branch has written the message's data. */
+  workAfterEvent(event: Element): Work {
+    const site = this.siteOf(event);
+    const { outputs, dropsResult } = mappingsOf(site, undefined, ['output']);
+    if (dropsResult && !triggersOf(event).includes('Timer'))
+      site.warn('NOT_LOCAL', 'writes all the data that it receives, and not only its outputs.');
+    return { compute: {}, outputs: recordOf(site, outputs) };
+  }
+
+  /** What a handler's event writes when it catches. */
   catchOf(event: Element): Pick<HandlerOutline, 'outputs' | 'keepResult'> {
     const site = this.siteOf(event);
     const { outputs, dropsResult } = mappingsOf(site, undefined, ['output']);
@@ -128,6 +144,13 @@ export class Behaviour {
       this.findings.add('error', 'UNSUPPORTED', element, `cannot be run: ${obstacle}.`);
       return {};
     }
+    if (isAwaitable(element) && is(element, 'IntermediateCatchEvent', 'ReceiveTask'))
+      return this.waitingWork(site);
+    const isThrown = is(element, 'ThrowEvent') && /^(Message|Signal)$/.test(triggersOf(element)[0] ?? '');
+    const sent = isThrown || is(element, 'SendTask') ? this.triggers.sentBy(element) : undefined;
+    if (typeof sent === 'object') return sendingWork(site, sent);
+    if (sent && is(element, 'IntermediateThrowEvent', 'SendTask'))
+      return automaticWork(site, holders, { worker: namedById(site, `names no worker, and ${sent}`) });
     if (isService)
       return automaticWork(site, holders, { worker: namedById(site, 'does not say what carries it out') });
     if (is(element, 'Task') && !is(element, 'UserTask') && !detailsOf(element))
@@ -141,6 +164,16 @@ export class Behaviour {
     if (is(element, 'StartEvent')) this.readStart(site);
     const work = automaticWork(site, holders, {});
     return is(element, 'StartEvent', 'EndEvent') && !work.outputs ? undefined : work;
+  }
+
+  private waitingWork(site: Site): Work {
+    const { inputs, outputs, dropsResult } = mappingsOf(site);
+    return {
+      wait: this.triggers.awaitedBy(site.element),
+      inputs: recordOf(site, inputs),
+      outputs: recordOf(site, outputs),
+      keepResult: (outputs.length > 0 && !dropsResult) || undefined,
+    };
   }
 
   private personalWork(site: Site): Work {

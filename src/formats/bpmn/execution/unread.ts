@@ -16,7 +16,7 @@ const STRUCTURAL_ELEMENTS = words(`
   lane flowNodeRef messageEventDefinition terminateEventDefinition errorEventDefinition dataObject dataInputAssociation dataOutputAssociation
   sourceRef targetRef sequenceFlow`);
 
-/** Elements that it reads, reports or refuses as a whole. */
+/** Elements that it reads, reports or refuses as a whole, unless it has looked into them. */
 const SETTLED_ELEMENTS =
   /^(graftwork:details|eventDefinitionRef|multiInstanceLoopCharacteristics|(?!message|terminate|error)\w+EventDefinition)$/;
 
@@ -40,7 +40,7 @@ const HARMLESS_IF_FALSE = words(`
 
 /** And they leave these behind when their last entry is deleted. */
 const HARMLESS_IF_EMPTY = words(`
-  script engine:inputOutput engine:formData engine:validation engine:failedJobRetryTimeCycle engine:connectorId
+  script timeDate timeDuration timeCycle engine:inputOutput engine:formData engine:validation engine:failedJobRetryTimeCycle engine:connectorId
   zeebe:ioMapping zeebe:taskHeaders zeebe:executionListeners zeebe:taskListeners zeebe:taskDefinition
   zeebe:assignmentDefinition zeebe:formDefinition zeebe:taskSchedule`);
 
@@ -75,7 +75,8 @@ function unreadIn(tag: Tag, isOwn: (child: Tag) => boolean, holder = ''): string
   return [
     ...attributes.map(({ written }) => (holder ? `${written} of ${holder}` : written)),
     ...tag.children.flatMap((child) => {
-      if (!isOwn(child) || isHarmless(child) || SETTLED_ELEMENTS.test(child.name)) return [];
+      const isSettled = !child.isRead && SETTLED_ELEMENTS.test(child.name);
+      if (!isOwn(child) || isHarmless(child) || isSettled) return [];
       if (child.isRead || STRUCTURAL_ELEMENTS.has(child.name)) return unreadIn(child, isOwn, child.written);
       return isEmpty(child) && HARMLESS_IF_EMPTY.has(child.name) ? [] : described(child);
     }),

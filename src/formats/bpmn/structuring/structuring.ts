@@ -139,7 +139,8 @@ export class Structuring {
     if (split.kind === 'parallel' || split.kind === 'inclusive') return this.concurrent(split, flow, context);
     const { regions } = this;
     if (regions.of(split).merges.length > 0) return this.merged(split, flow, context);
-    const [back, on] = (split.kind === 'exclusive' && loopAt(split, cycles.loopHead, regions)) || [];
+    const mayLoop = split.kind === 'exclusive' && ![...split.outs].some(({ options }) => options[0]?.trigger);
+    const [back, on] = (mayLoop && loopAt(split, cycles.loopHead, regions)) || [];
     if (back && on && cycles.loopHead) {
       flow.push(this.loop(split, cycles.loopHead, cycles.takeBody(), [back, on], context));
       return on;
@@ -157,6 +158,7 @@ export class Structuring {
       key: link.options[0]?.key,
       condition: link.options[0]?.condition,
       default: link.options[0]?.isDefault || undefined,
+      ...link.options[0]?.trigger,
       flow: link === main ? [] : this.chain(link, context).flow,
     }));
     const block = { choice: split.name, key: split.key, group: split.group, branches };
