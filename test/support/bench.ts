@@ -95,16 +95,16 @@ export class TemplateBench extends Stream {
     return this;
   }
 
-  start(data) {
-    return new InstanceBench(this.release(), data);
+  start(data, trigger) {
+    return new InstanceBench(this.release(), data, trigger);
   }
 }
 
 class InstanceBench extends Stream {
-  constructor(source, data) {
+  constructor(source, data, trigger) {
     super(instance('i'));
     this.template = source;
-    this.record(startInstance(source.state, { data }, environment, metadata));
+    this.record(startInstance(source.state, { data, trigger }, environment, metadata));
   }
 
   get case() {

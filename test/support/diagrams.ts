@@ -1,5 +1,6 @@
 // Random diagrams in the form of tokens.ts, their files, and runs of the engine beside the token rules.
 import { expect } from 'chai';
+import { endWait } from '../../src/domain/process/running/ending-waits.js';
 import { throwError } from '../../src/domain/process/running/steps.js';
 import { definitions } from './bpmn.js';
 import { grouped } from './tokens.js';
@@ -13,9 +14,20 @@ const TAGS = {
   eventSub: 'subProcess',
   start: 'startEvent',
   boundary: 'boundaryEvent',
+  raced: 'intermediateCatchEvent',
+  send: 'intermediateThrowEvent',
   ...Object.fromEntries(['end', 'throw', 'terminate'].map((kind) => [kind, 'endEvent'])),
   ...Object.fromEntries(['exclusive', 'parallel', 'inclusive'].map((kind) => [kind, `${kind}Gateway`])),
 };
+
+function definitionOf({ timer, message, signal }) {
+  if (timer) return `<timerEventDefinition><timeDuration>${timer}</timeDuration></timerEventDefinition>`;
+  return message
+    ? `<messageEventDefinition messageRef="${message}"/>`
+    : `<signalEventDefinition signalRef="${signal}"/>`;
+}
+
+const nameOf = ({ timer, message, signal }) => timer ?? message ?? signal;
 
 /** Every element is named by its ID, unless it has a `name`. */
 export function fileOf({ nodes, flows }) {
@@ -26,16 +38,24 @@ export function fileOf({ nodes, flows }) {
   ];
   const defaults = new Map(flows.filter(({ isDefault }) => isDefault).map(({ from, id }) => [from, id]));
   const attribute = (name, value) => (value ? ` ${name}="${value}"` : '');
-  const node = ({ id, name = id, kind, host, code }, isCaught) => {
+  const node = ({ id, name = id, kind, host, code, trigger, sends, race }, isCaught) => {
+    if (kind === 'task' && trigger?.message)
+      return `<receiveTask id="${id}" name="${name}" messageRef="${trigger.message}"${attribute('default', defaults.get(id))}/>`;
+    const tag = race ? 'eventBasedGateway' : TAGS[kind === 'task' && trigger ? 'raced' : kind];
     const catches = host || kind === 'throw' || (kind === 'start' && isCaught);
-    const error = catches ? `<errorEventDefinition${attribute('errorRef', code)}/>` : '';
+    const error =
+      (trigger ?? sends)
+        ? definitionOf(trigger ?? sends)
+        : catches
+          ? `<errorEventDefinition${attribute('errorRef', code)}/>`
+          : '';
     const content =
       kind === 'terminate' ? '<terminateEventDefinition/>' : error + contentOf(id, kind === 'eventSub');
     const more =
       attribute('attachedToRef', host) +
       attribute('default', defaults.get(id)) +
       attribute('triggeredByEvent', kind === 'eventSub');
-    return `<${TAGS[kind]} id="${id}" name="${name}"${more}>${content}</${TAGS[kind]}>`;
+    return `<${tag} id="${id}" name="${name}"${more}>${content}</${tag}>`;
   };
   const flow = ({ id, name = id, from, to, condition }) => {
     const text =
@@ -51,14 +71,21 @@ export function fileOf({ nodes, flows }) {
   const errors = [...new Set(nodes.flatMap(({ code }) => code ?? []))].map(
     (code) => `<error id="${code}" errorCode="${code}"/>`,
   );
+  const named = nodes.flatMap(({ trigger, sends }) =>
+    Object.entries(trigger ?? sends ?? {}).flatMap(([kind, name]) =>
+      kind === 'timer' ? [] : `<${kind} id="${name}" name="${name}"/>`,
+    ),
+  );
   return Buffer.from(
-    definitions(`${errors.join('')}<process id="P" isExecutable="true">${contentOf()}</process>`),
+    definitions(
+      `${[...errors, ...named].join('')}<process id="P" isExecutable="true">${contentOf()}</process>`,
+    ),
   );
 }
 
 /** A sound diagram: tangles of sequential flow, within and around sub-processes and parallel and inclusive paths. */
 export function randomDiagram(dice, size = 12) {
-  const [nodes, flows] = [[], []];
+  const [nodes, flows, entrances] = [[], [], []];
   const add = (kind, parent, more) =>
     nodes[nodes.push({ id: `${kind}${nodes.length}`, kind, parent, ...more }) - 1].id;
   const link = (from, to, more) => void flows.push({ id: `f${flows.length}`, from, to, ...more });
@@ -118,6 +145,7 @@ export function randomDiagram(dice, size = 12) {
   const tangle = (from, to, parent, terms) => {
     const units = dice.times(hasRoom() ? 1 : 0, hasRoom() ? 5 : 1, () => unit(parent));
     const targets = units.filter(({ kind }) => kind).map(({ first }) => first);
+    if (from === nodes[0].id) entrances.push(...targets);
     if (to?.startsWith('inclusive')) targets.push(to);
     const ends = [dice.pick(['throw', 'terminate']), ...(to ? [] : ['end'])];
     const detour = (start) => {
@@ -143,10 +171,44 @@ export function randomDiagram(dice, size = 12) {
     if (join) tangle(join, undefined, parent);
   };
   scope();
-  return { nodes, flows };
+  return { nodes, flows, entrances };
 }
 
-const isOpen = ({ state }) => state === 'ACTIVATED';
+/** Gives some of a diagram's tasks, handlers and gateways triggers, each its own, and adds start events. */
+export function withEvents(dice, diagram) {
+  const { nodes, flows, entrances } = diagram;
+  let count = 0;
+  const fresh = (kind = dice.pick(['timer', 'message', 'signal'])) => ({
+    [kind]: kind === 'timer' ? `PT${++count}S` : `${kind}${++count}`,
+  });
+  for (const node of [...nodes]) {
+    const { id, kind, parent } = node;
+    const outs = flows.filter(({ from }) => from === id);
+    const isTask = nodes.some(({ host }) => host === id) || outs.length > 1;
+    if (dice.chance(0.5)) continue;
+    if (kind === 'boundary' || (kind === 'start' && parent?.startsWith('eventSub')))
+      Object.assign(node, { code: undefined, trigger: fresh() });
+    else if (kind === 'task' && !isTask && dice.chance(0.2))
+      Object.assign(node, { kind: 'send', sends: fresh(dice.pick(['message', 'signal'])) });
+    else if (kind === 'task') node.trigger = fresh(isTask ? 'message' : undefined);
+    else if (kind === 'exclusive' && outs.length > 1) {
+      node.race = true;
+      for (const flow of outs) {
+        const event = `raced${nodes.length}`;
+        nodes.push({ id: event, kind: 'raced', parent, trigger: fresh() });
+        flows.push({ id: `f${flows.length}`, from: event, to: flow.to });
+        flow.to = event;
+      }
+    }
+  }
+  dice.times(0, entrances.length > 0 ? 2 : 0, () => {
+    flows.push({ id: `f${flows.length}`, from: `start${nodes.length}`, to: dice.pick(entrances) });
+    nodes.push({ id: `start${nodes.length}`, kind: 'start', trigger: fresh() });
+  });
+  return diagram;
+}
+
+const isOpen = ({ state, type }) => state === 'ACTIVATED' && type !== 'handler';
 
 /** The tasks and decisions that an instance offers, as the token rules name them. */
 export function offersOf({ graph }) {
@@ -172,6 +234,9 @@ function decideFor(instance, key, flows, entries, { nodes, edges } = instance.gr
 export function expectAlike(instance, tokens, context) {
   const { view } = instance;
   expect([view.state, offersOf(view)], context).to.deep.equal([tokens.state, [...tokens.open].sort()]);
+  expect(view.waits.map(nameOf), context).to.have.members(
+    tokens.armed().map(({ trigger }) => nameOf(trigger)),
+  );
   return view.graph;
 }
 
@@ -179,6 +244,10 @@ export function expectAlike(instance, tokens, context) {
 export function randomMove(dice, tokens) {
   const wait = dice.pick([...tokens.open]);
   const [question, id] = [tokens.questionAt(wait), wait.replace(/\?$/, '')];
+  const { race, trigger } = tokens.byId.get(id);
+  const armed = tokens.armed();
+  if (race || (trigger && question === 'task') || (armed.length > 0 && dice.chance(0.2)))
+    return ['occur', dice.pick(armed).id];
   if (question === 'task') {
     const code = dice.pick([...CODES, ...tokens.nodes.flatMap((node) => node.code ?? [])]);
     return dice.chance(0.3) && tokens.catcherOf(id, code) ? ['throwAt', id, code] : ['complete', id];
@@ -186,6 +255,12 @@ export function randomMove(dice, tokens) {
   const first = dice.pick(tokens.outOf(id));
   const mayJoin = (flow) => question === 'many' && !first.isDefault && !flow.isDefault && dice.chance(0.5);
   return ['decide', id, tokens.outOf(id).filter((flow) => flow === first || mayJoin(flow))];
+}
+
+function occurFor(instance, { trigger }) {
+  const wait = instance.view.waits.find((each) => nameOf(each) === nameOf(trigger));
+  if (wait.due > instance.now) instance.now = wait.due;
+  instance.act(endWait, { ...wait, offer: instance.state.run.nodes.get(wait.node).offer });
 }
 
 /** Makes random moves in both, and compares what is open after each. Gives the moves. */
@@ -197,6 +272,7 @@ export function runBeside(dice, instance, tokens, { entries, most, context }) {
     const step = () => graph.nodes.find(({ key }) => key === id).id;
     tokens[verb](id, detail);
     if (verb === 'complete') instance.complete(step());
+    else if (verb === 'occur') occurFor(instance, tokens.byId.get(id));
     else if (verb === 'throwAt') instance.act(throwError, step(), { code: detail });
     else decideFor(instance, id, detail, entries, graph);
     graph = expectAlike(instance, tokens, `${context}\nafter ${JSON.stringify(moves)}`);

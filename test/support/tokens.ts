@@ -1,6 +1,7 @@
 // BPMN's own token rules, written from the standard. It shares no code with src, so that it can judge the import.
 // A diagram is `{ nodes: [{ id, kind, parent?, host?, code? }], flows: [{ id, from, to, condition?, isDefault? }] }`.
 // A condition is the name of a boolean, or `?` for one that a person judges.
+// A node with a `trigger` waits for that. The `race` of an exclusive gateway makes it an event-based one.
 
 export function grouped(items, keyOf) {
   const groups = new Map(items.map((item) => [keyOf(item), []]));
@@ -18,12 +19,13 @@ export class Tokens {
   hasRepeated = false;
   state = 'running';
 
-  constructor({ nodes, flows }, data = {}) {
+  constructor({ nodes, flows }, data = {}, start) {
     Object.assign(this, { nodes, flows, data });
     this.byId = new Map(nodes.map((node) => [node.id, node]));
     this.outs = grouped(flows, ({ from }) => from);
     this.ins = grouped(flows, ({ to }) => to);
-    this.begin(undefined);
+    if (start) this.leave(start);
+    else this.begin(undefined);
     this.settle();
   }
 
@@ -59,9 +61,31 @@ export class Tokens {
     this.settle();
   }
 
+  /** The events and receive tasks whose triggers would have an effect now. */
+  armed() {
+    const isActive = (id) => id === undefined || this.open.has(id) || this.running.has(id);
+    const isInterrupted = (scope) =>
+      this.nodes.some(({ id, kind, parent }) => kind === 'eventSub' && parent === scope && isActive(id));
+    return this.nodes.filter(({ id, kind, host, parent, trigger }) => {
+      if (!trigger || this.state !== 'running') return false;
+      if (kind === 'raced') return this.open.has(`${this.into(id)[0].from}?`);
+      if (kind !== 'start') return isActive(host ?? id);
+      return parent && isActive(this.parentOf(parent)) && !isInterrupted(this.parentOf(parent));
+    });
+  }
+
+  occur(id) {
+    const event = this.byId.get(id);
+    if (event.kind === 'task') return this.complete(id);
+    if (event.kind === 'raced') return this.decide(this.into(id)[0].from, this.into(id));
+    this.interrupt(event);
+    this.settle();
+  }
+
   /** The nearest boundary event or start of an event sub-process for an error from a node. */
   catcherOf(id, code) {
-    const best = (events) => events.find((each) => each.code === code) ?? events.find((each) => !each.code);
+    const best = (events) =>
+      events.find((each) => each.code === code) ?? events.find((each) => !each.code && !each.trigger);
     const attached = best(this.nodes.filter(({ host }) => host === id));
     if (attached) return attached;
     const { parent, kind } = this.byId.get(id);
@@ -75,10 +99,13 @@ export class Tokens {
 
   raise(id, code) {
     const catcher = this.catcherOf(id, code);
-    if (!catcher) {
-      this.clear(undefined);
-      this.state = 'aborted';
-    } else if (catcher.host) {
+    if (catcher) return this.interrupt(catcher);
+    this.clear(undefined);
+    this.state = 'aborted';
+  }
+
+  interrupt(catcher) {
+    if (catcher.host) {
       this.clear(catcher.host);
       for (const set of [this.open, this.running]) set.delete(catcher.host);
       this.leave(catcher.id);

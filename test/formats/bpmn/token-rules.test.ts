@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { executed } from '../../support/bpmn.js';
-import { expectAlike, fileOf, FLAGS, randomDiagram, runBeside } from '../../support/diagrams.js';
+import { expectAlike, fileOf, FLAGS, randomDiagram, runBeside, withEvents } from '../../support/diagrams.js';
 import { forAllAsync, tally } from '../../support/dice.js';
 import { Tokens } from '../../support/tokens.js';
 
@@ -11,12 +11,18 @@ const shown = ({ nodes, flows }) =>
     ...nodes.flatMap(({ id, host, code }) => (host || code ? `${id}@${host ?? ''}!${code ?? '*'}` : [])),
   ].join(' ');
 
+function drawn(dice) {
+  const diagram = randomDiagram(dice, 4 + dice.below(16));
+  return dice.chance(0.5) ? withEvents(dice, diagram) : diagram;
+}
+
 function begun(dice, diagram, template) {
   const data = dataFor(dice);
-  const [instance, tokens] = [template.start(data), new Tokens(diagram, data)];
+  const start = dice.pick(diagram.nodes.filter(({ kind, parent }) => kind === 'start' && !parent));
+  const [instance, tokens] = [template.start(data, start.trigger), new Tokens(diagram, data, start.id)];
   const run = (most, entries = template.entries) =>
     runBeside(dice, instance, tokens, { entries, most, context: shown(diagram) });
-  return { instance, tokens, run };
+  return { instance, tokens, run, start };
 }
 
 /** The one known difference from the standard, of which the report warns. */
@@ -43,17 +49,18 @@ describe('a deployed diagram', () => {
   it('offers after each move what the token rules do', async () => {
     const met = tally();
     await forAllAsync(80, async (dice) => {
-      const diagram = randomDiagram(dice, 4 + dice.below(16));
+      const diagram = drawn(dice);
       const template = await executed(fileOf(diagram));
       const { nodes, edges } = template.graph;
       const keys = nodes.flatMap(({ key }) => key ?? []);
       for (const { id } of diagram.nodes.filter(({ kind }) =>
-        /task|sub|boundary|throw|terminate/i.test(kind),
+        /task|send|raced|sub|boundary|throw|terminate/i.test(kind),
       ))
         expect(keys.filter((key) => key === id)).to.have.length(1);
       for (const type of new Set([...nodes, ...edges].map((each) => each.type))) met[type]++;
       if (waitsLonger(template)) return void met.warned++;
-      const { tokens, run } = begun(dice, diagram, template);
+      const { tokens, run, start } = begun(dice, diagram, template);
+      if (start.trigger) met['started by a trigger']++;
       for (const [verb] of run(25)) met[verb]++;
       met[tokens.state]++;
       met.diagrams++;
@@ -67,6 +74,8 @@ describe('a deployed diagram', () => {
       'loopEnd',
       'sync',
       'throwAt',
+      'occur',
+      'started by a trigger',
       'finished',
     ])
       expect(met[kind], kind).to.be.above(2);
@@ -109,13 +118,13 @@ describe('an instance of a deployed diagram', () => {
   it('moves to a version with a new task exactly if it has not gone past that place', async () => {
     const met = tally();
     await forAllAsync(80, async (dice) => {
-      const diagram = randomDiagram(dice, 4 + dice.below(16));
+      const diagram = drawn(dice);
       const template = await executed(fileOf(diagram));
       if (waitsLonger(template)) return;
-      const { instance, tokens, run } = begun(dice, diagram, template);
+      const { instance, tokens, run, start } = begun(dice, diagram, template);
       const moves = run(dice.below(10));
       if (tokens.state !== 'running') return;
-      const flow = dice.pick(diagram.flows);
+      const flow = dice.pick(diagram.flows.filter(({ to }) => !to.startsWith('raced')));
       const next = withTask(dice, diagram, flow);
       const entries = await redeployed(template, next);
       const context = `${shown(diagram)}\nwith a task in ${flow.id} after ${JSON.stringify(moves)}`;
@@ -129,10 +138,12 @@ describe('an instance of a deployed diagram', () => {
       // A pass of a cycle that is over is no history, so only a run that came by each element once can be judged.
       const isStraight = !tokens.hasRepeated;
       if (isTaken && !isStraight) return;
-      const again = new Tokens(next, tokens.data);
+      const again = new Tokens(next, tokens.data, start.id);
       for (const [verb, id, detail] of moves) {
         const same = (each) => next.flows[diagram.flows.indexOf(each)];
-        expect([...again.open], context).to.include(verb === 'decide' ? `${id}?` : id);
+        expect([...again.open, ...again.armed().map((each) => each.id)], context).to.include(
+          verb === 'decide' ? `${id}?` : id,
+        );
         again[verb](id, verb === 'decide' ? detail.map(same) : detail);
       }
       if (waitsLonger({ entries })) return;
@@ -146,7 +157,7 @@ describe('an instance of a deployed diagram', () => {
   it('moves to a version in which things have other names', async () => {
     const met = tally();
     await forAllAsync(30, async (dice) => {
-      const diagram = randomDiagram(dice, 4 + dice.below(16));
+      const diagram = drawn(dice);
       const template = await executed(fileOf(diagram));
       if (waitsLonger(template)) return;
       const { instance, tokens, run } = begun(dice, diagram, template);
