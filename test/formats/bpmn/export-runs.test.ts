@@ -107,7 +107,7 @@ describe('the diagram of an export', () => {
         expect(others.map(({ name }) => name)).to.have.members(open.map(({ name }) => name));
         expect(other.view.state).to.equal(instance.view.state);
         if (open.length === 0) break;
-        const move = dice.pick(movesOf(instance.graph, { withStarts: false }));
+        const move = dice.pick(movesOf(instance.view, { withStarts: false }));
         const { name, type } = open.find(({ id }) => id === move.node);
         const twin = others.find((node) => node.name === name);
         // A choice that jumps back may return as a loop, which has other labels.
