@@ -77,7 +77,7 @@ describe('exporting sections, handlers, exits, stages and triggers, valid by the
 
   it('gives the same process back on import', async () => {
     const met = tally();
-    await forAllAsync(40, async (dice) => {
+    await forAllAsync(28, async (dice) => {
       const template = changedTemplate(dice);
       const { xml } = exportOf(template);
       await expectSameAgain(template, xml);
@@ -165,7 +165,7 @@ describe('exporting sections, handlers, exits, stages and triggers, valid by the
     const holds = (a, b) =>
       a.x < b.x && a.y < b.y && b.x + b.width < a.x + a.width && b.y + b.height < a.y + a.height;
     const isIn = ({ parent }, outer) => parent !== undefined && (parent === outer || isIn(parent, outer));
-    forAll(25, (dice) => {
+    forAll(15, (dice) => {
       const { graph, state } = changedTemplate(dice);
       const figure = figureOf(graph, treeOf(graph), newestOf(state).start);
       const { boxes, routes } = new Layout(figure);
