@@ -91,6 +91,7 @@ describe('the view of duties, on random processes and changes', () => {
           ],
           ['change', () => change(instance, n)],
           ['undo', () => instance.act(undoChange)],
+          ['undo', () => (change(instance, n), instance.act(undoChange))],
           [
             'rewind',
             () => instance.record(changeInstance(instance.case, { changes: [], rewind }, environment)),
