@@ -28,7 +28,7 @@ import {
 } from './matching.js';
 import { addSend, clearSend, SEND_SCHEMA } from './sends.js';
 import { addStart, clearStart, releaseStarts, START_SCHEMA, startsOn, timerFired } from './starts.js';
-import { armWaits, disarm, hasWaits, moveTimers, signalWaits, WAIT_SCHEMA } from './waits.js';
+import { armWaits, carryOver, disarm, hasWaits, moveTimers, signalWaits, WAIT_SCHEMA } from './waits.js';
 
 export const TRIGGER_SCHEMA = [
   DUTY_SCHEMA,
@@ -60,16 +60,27 @@ function rearmedBy(
   return nodes;
 }
 
+/** Whether a node's new offer only restates its wait: a change has brought it, and the wait has not ended in between. */
+function goesOn(event: Event, node: number): boolean {
+  if (event.type !== 'InstanceChanged' && event.type !== 'ChangeUndone' && event.type !== 'InstanceMigrated')
+    return false;
+  return event.data.transitions.every((each) => each.node !== node || each.state === 'ACTIVATED');
+}
+
 function followWaits(db: Database, event: Event, rearmed: Map<number, Armed[]> | 'all gone'): void {
   const [instance, now] = [instanceIdOf(event.stream), momentOf(event)];
   const { template } = present(
     db.get<{ template: string }>('SELECT template FROM instances WHERE id = ?', instance),
     'the instance',
   );
+  const offers = [...(rearmed === 'all gone' ? [] : rearmed)].map(([node, waits]) => ({
+    at: { instance, template, node, offer: offerToken(event.streamVersion, node) },
+    waits,
+  }));
+  for (const { at, waits } of offers)
+    if (waits.length > 0 && goesOn(event, at.node)) carryOver(db, at, waits);
   const reserved =
-    rearmed === 'all gone'
-      ? disarm(db, instance)
-      : [...rearmed.keys()].flatMap((node) => disarm(db, instance, node));
+    rearmed === 'all gone' ? disarm(db, instance) : offers.flatMap(({ at }) => disarm(db, instance, at));
   const letters = reserved.map((stream) => requireLetter(db, stream)).sort((a, b) => a.position - b.position);
   const taken = event.type === 'WaitEnded' ? event.data.source : undefined;
   // The waits that were there come first, then the new ones, and only then a start.
@@ -77,10 +88,7 @@ function followWaits(db: Database, event: Event, rearmed: Map<number, Armed[]> |
     if (letter.stream === taken) setReceipt(db, letter, template, 'delivered', { instance });
     else matchAgain(db, letter, template);
   }
-  for (const [node, waits] of rearmed === 'all gone' ? [] : rearmed) {
-    const offer = offerToken(event.streamVersion, node);
-    for (const wait of armWaits(db, { instance, template, node, offer }, waits, now)) matchNewWait(db, wait);
-  }
+  for (const { at, waits } of offers) for (const wait of armWaits(db, at, waits, now)) matchNewWait(db, wait);
   if (rearmed === 'all gone') freeKey(db, event);
   for (const letter of letters) if (letter.stream !== taken) startIfLeft(db, letter, template, now);
 }

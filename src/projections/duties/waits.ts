@@ -57,14 +57,40 @@ function setTimer(db: Database, { instance, slot, position }: Wait, due: string)
   db.run(OBLIGE_ONE, { instance, slot, position, at: Date.parse(due), source: null });
 }
 
-/** Gives those of the new waits that are for a message. A condition needs no duty, and gets no row. */
+const slotOf = (offer: string, place: number) => `${offer} ${String(place).padStart(5, '0')}`;
+
+const FORMER = `SELECT slot FROM ${OF_NODE} AND offer <> ? AND message IS ? AND key = ? AND signal IS ?
+  ORDER BY label IS ? DESC, slot LIMIT 1`;
+const READDRESS = `UPDATE duties SET slot = @slot, duty = json_patch(duty, json_object('offer', @offer, 'label', @label))
+  WHERE lane = @instance AND slot = @former`;
+
+/** Moves the subscriptions that a node's new offer repeats over to it, each with its turn and what has come for it. */
+export function carryOver(db: Database, { instance, node, offer }: Offer, waits: Armed[]): void {
+  waits.forEach(({ label = null, message, correlate: key = '', signal }, place) => {
+    if ((message ?? signal) === undefined) return;
+    const former = db.get<Pick<Wait, 'slot'>>(FORMER, [instance, node, offer, message, key, signal, label]);
+    if (!former) return;
+    const move = { instance, former: former.slot, slot: slotOf(offer, place), offer, label };
+    db.run(
+      'UPDATE waits SET slot = @slot, offer = @offer, label = @label WHERE instance = @instance AND slot = @former',
+      move,
+    );
+    db.run(READDRESS, move);
+  });
+}
+
+/**
+ * Arms those that were not carried over, and gives the ones that are for a message. A condition needs no duty, and
+ * gets no row.
+ */
 export function armWaits(db: Database, at: Offer, waits: Armed[], now: Moment): MessageWait[] {
   const { instance, template, node, offer } = at;
   return waits.flatMap(({ label, due, message, correlate: key = '', signal }, place) => {
     if ((due ?? message ?? signal) === undefined) return [];
-    const slot = `${offer} ${String(place).padStart(5, '0')}`;
+    const slot = slotOf(offer, place);
     const row = [instance, slot, node, offer, label, template, now.position, now.at, message, key, signal];
-    db.run('INSERT INTO waits VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)', row);
+    if (db.run('INSERT OR IGNORE INTO waits VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)', row) === 0)
+      return [];
     const wait = { instance, slot, template, position: now.position, since: now.at };
     if (due !== undefined) setTimer(db, wait, due);
     return message === undefined ? [] : { ...wait, message, key };
@@ -78,10 +104,11 @@ export function moveTimers(db: Database, instance: string, node: number, waits: 
   }
 }
 
-/** Ends the waits of one node, or of all. Gives the streams of the messages that were reserved for them. */
-export function disarm(db: Database, instance: string, node?: number): string[] {
-  const [range, values] =
-    node === undefined ? ['waits WHERE instance = ?', [instance]] : [OF_NODE, [instance, node]];
+/** Ends all waits, or those that a node had before this offer. Gives the streams of the messages that were reserved for them. */
+export function disarm(db: Database, instance: string, next?: Offer): string[] {
+  const [range, values] = next
+    ? [`${OF_NODE} AND offer <> ?`, [instance, next.node, next.offer]]
+    : ['waits WHERE instance = ?', [instance]];
   const ended = db.all<{ slot: string; source: string | null }>(
     `SELECT slot, iif(message NOT NULL, source, NULL) AS source FROM ${range}`,
     values,
