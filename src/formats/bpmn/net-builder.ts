@@ -226,10 +226,11 @@ export class NetBuilder {
     split.name = 'How does it start?';
     this.net.connect(this.net.source, split);
     if (this.nodes.length === 0) this.net.connect(split, this.net.sink);
-    const names = starts.map(nameOf);
+    const [names, ids] = [starts.map(nameOf), new Set(starts.map(idOf))];
     const isTriggered = starts.some((start) => this.reading.starts.has(start));
     starts.forEach((start, order) => {
-      const label = names[order] && names.indexOf(names[order]) === order ? names[order] : idOf(start);
+      const name = names[order] ?? '';
+      const label = name && names.indexOf(name) === order && !ids.has(name) ? name : idOf(start);
       const trigger = this.reading.starts.get(start);
       this.net.connect(split, this.entryOf(start), {
         options: [

@@ -62,7 +62,7 @@ export class Triggers {
         'error',
         'UNSUPPORTED',
         event,
-        'cannot be kept: a plain import evaluates no trigger. Deploy the file, or import it with `execute`.',
+        'cannot be kept: its trigger has an expression, and a plain import evaluates none. Deploy the file, or import it with `execute`.',
       );
     return this.orStandIn(event, found, taken);
   }
