@@ -83,8 +83,9 @@ describe("the MIWG's reference models", () => {
           reasons.add(
             code !== 'UNSUPPORTED'
               ? code.toLowerCase()
-              : (/multi-instance|compensation|several tokens/.exec(message)?.[0] ??
-                  /^The (.*?) ["(]/.exec(message)[1]),
+              : (/multi-instance|compensation|several tokens|non-interrupting|escalation|an expression/.exec(
+                  message,
+                )?.[0] ?? /^The (.*?) ["(]/.exec(message)[1]),
           );
       }
 

@@ -16,20 +16,19 @@ const files = readdirSync(folder, { recursive: true })
 
 /** Each construct that is not supported yet: the refusal's words, and what the file must then hold. */
 const CONSTRUCTS = {
-  'boundary event other than an error': [/^The boundary event.* only errors can/, /<(\w+:)?boundaryEvent/],
   'call activity': [/calls another process/, /<(\w+:)?callActivity/],
-  wait: [/it waits for/, /<(\w+:)?(receiveTask|intermediateCatchEvent|eventBasedGateway)/],
-  'throw without a worker': [/without naming a worker/, /<(\w+:)?(intermediateThrowEvent|sendTask)/],
-  'event sub-process other than an error': [/an event starts it, but only errors/, /triggeredByEvent="true"/],
+  escalation: [/(of the kind|throw its) escalation/, /escalationEventDefinition/],
+  'non-interrupting event': [/it is non-interrupting/, /(cancelActivity|isInterrupting)="false"/],
   'multi-instance': [/multi-instance/, /multiInstanceLoopCharacteristics/],
   'compensation or transaction': [
-    /no compensation|^The transaction|cancels a transaction/,
+    /no compensation|^The transaction|cancels a transaction|of the kind cancel/,
     /isForCompensation="true"|compensateEvent|:transaction/,
   ],
 };
 
 /** The files with a modelling error, and the explanation that each must get. */
 const UNSOUND = {
+  'openMF+ph-ee-env-labs/bulk_processor_account_lookup-DFSPID.bpmn': /gone back to while other paths/,
   'camunda-consulting+camunda-7-code-examples/db73-process.bpmn': /gone back to while other paths/,
   'UKHomeOffice+hocs-workflow/TO_HOME_SEC.bpmn': /exclusive merge that parallel paths/,
   'camunda-consulting+camunda-7-code-examples/CreateLoadProcess.bpmn': /cycle that no flow leaves/,
@@ -121,14 +120,35 @@ function keepsCondition(flow, { nodes, edges }) {
   );
 }
 
-/** The IDs of the elements that have lost their worker, their people, or a condition of a flow out of them. */
+/** The name, time or condition of an event must be in its node, in the branch to it, or among the start triggers. */
+function keepsTrigger(element, node, { graph, start = [] }) {
+  const [definition = element] = element.eventDefinitions ?? [];
+  const isAwaited = /Timer|Message|Signal|Conditional|ReceiveTask/.test(definition.$type);
+  if (!isAwaited || node?.worker) return true;
+  const { messageRef, signalRef, timeDate, timeDuration, timeCycle, condition } = definition;
+  const wanted =
+    (messageRef ?? signalRef)?.name ?? (timeDate ?? timeDuration ?? timeCycle ?? condition)?.body;
+  const key = messageRef?.extensionElements?.values?.[0]?.correlationKey;
+  const isFirst = element.$type === 'bpmn:StartEvent' && element.$parent.$type === 'bpmn:Process';
+  const branch = graph.edges.find(({ to, trigger }) => trigger && to === node?.id);
+  const found = isFirst ? start : [node?.wait ?? node?.send ?? node?.trigger ?? branch?.trigger ?? {}];
+  return found.some(
+    ({ message, signal, timer, when, correlate }) =>
+      wanted &&
+      (message ?? signal ?? timer ?? when) === wanted.trim() &&
+      (isFirst || correlate === key?.trim()),
+  );
+}
+
+/** The IDs of the elements that have lost their worker, their people, their trigger, or a condition of a flow out of them. */
 async function lossesIn(bytes, templates) {
   const { rootElement } = await new BpmnModdle().fromXML(bytes.toString());
-  return templates.flatMap(({ key, graph, initiator }) =>
+  return templates.flatMap(({ key, graph, initiator, start }) =>
     within(rootElement.rootElements.find(({ id }) => id === key)).flatMap((element) => {
       const node = graph.nodes.find((each) => each.key === element.id);
       return keepsWorker(element, node) &&
         keepsPeople(element, node, initiator) &&
+        keepsTrigger(element, node, { graph, start }) &&
         keepsCondition(element, graph)
         ? []
         : (element.sourceRef ?? element).id;
@@ -136,7 +156,8 @@ async function lossesIn(bytes, templates) {
   );
 }
 
-const essence = ({ key, name, open, initiator, elements, graph }) => ({
+const essence = ({ key, name, open, initiator, start, elements, graph }) => ({
+  start,
   key,
   name,
   open,
@@ -171,7 +192,7 @@ describe('executable models from public projects', () => {
     const rows = [
       ['models', files.length],
       ['deploy', deployed.length],
-      ['keep all their workers, people and conditions', whole.length],
+      ['keep all their workers, people, triggers and conditions', whole.length],
       ...[...new Set(causes)]
         .sort()
         .map((cause) => [`refused: ${cause}`, causes.filter((each) => each === cause).length]),

@@ -18,7 +18,16 @@ const is = (element, type) => element.$instanceOf(`bpmn:${type}`);
 const has = (event, type) => event.eventDefinitions?.some((each) => is(each, `${type}EventDefinition`));
 const orReport = (error) => (error.report ? error : Promise.reject(error));
 
+const isAwaited = (element) =>
+  is(element, 'ReceiveTask') ||
+  (is(element, 'CatchEvent') &&
+    ['Timer', 'Message', 'Signal', 'Conditional'].some((type) => has(element, type)));
+
+const flowsAt = (element, end) => element.$parent.flowElements.filter((flow) => flow[end] === element);
+const isRace = (element) => is(element, 'EventBasedGateway') && flowsAt(element, 'sourceRef').length > 1;
+
 function kindOf(element) {
+  if (flowsAt(element, 'targetRef').some(({ sourceRef }) => isRace(sourceRef))) return 'raced';
   if (is(element, 'SubProcess') && element.flowElements?.length > 0)
     return element.triggeredByEvent ? 'eventSub' : 'sub';
   if (is(element, 'EndEvent'))
@@ -31,8 +40,9 @@ function kindOf(element) {
 }
 
 /**
- * The control flow of a process, in which people do and decide everything. A wait or call stands in as a task, any
- * other trigger as an error of its own, and several starts as a choice. Compensation is left out.
+ * The control flow of a process, in which people do and decide everything, and each wait is for a message of its own.
+ * A call stands in as a task, an escalation as an error, and several starts as a choice. Every handler interrupts,
+ * and compensation is left out.
  */
 function diagramOf(process) {
   const [nodes, flows, ids] = [[], [], new Map()];
@@ -60,8 +70,17 @@ function diagramOf(process) {
       const isAny = has(element, 'Error') && !error && kind !== 'throw';
       const hasCode =
         kind === 'throw' || kind === 'boundary' || (kind === 'start' && container.triggeredByEvent);
-      const code = hasCode && !isAny ? `E${idOf(error ?? element)}` : undefined;
-      nodes.push({ id, kind, parent, code, host: element.attachedToRef && idOf(element.attachedToRef) });
+      const trigger = isAwaited(element) && (hasCode || kind !== 'start') ? { message: `M${id}` } : undefined;
+      const code = hasCode && !isAny && !trigger ? `E${idOf(error ?? element)}` : undefined;
+      nodes.push({
+        id,
+        kind,
+        parent,
+        code,
+        trigger,
+        race: isRace(element),
+        host: element.attachedToRef && idOf(element.attachedToRef),
+      });
       if (/sub/i.test(kind)) visit(element, id);
       const nameOf = (event) => event.eventDefinitions[0].name;
       if (has(element, 'Link') && is(element, 'ThrowEvent')) {
@@ -126,6 +145,6 @@ describe('the control flow of models from public projects', () => {
       if (group === 'as they are') expect(refusals, path).to.deep.equal([]);
     }
     console.log({ ...met });
-    expect(met['as they are: alike']).to.be.above(70);
+    expect(met['as they are: alike']).to.be.above(120);
   });
 });

@@ -10,6 +10,7 @@ import { randomBlocks } from '../../support/random-blocks.js';
 import { Tokens } from '../../support/tokens.js';
 
 const xmlOf = ({ graph }) => writeBpmn({ name: 'Test', elements: [], graph }).xml;
+const triggersIn = ({ view }) => view.waits.map((wait) => ({ ...wait, node: 0, label: '' }));
 const openIn = ({ graph }) => graph.nodes.filter(({ work }) => work);
 
 /** Other engines know nothing of failures, as the export's report says. */
@@ -98,7 +99,7 @@ describe('the diagram of an export', () => {
   it('does so too when it is imported without the outline that it carries', async () => {
     const met = tally();
     await forAllAsync(50, async (dice) => {
-      const template = new TemplateBench(randomBlocks(dice, 10));
+      const template = new TemplateBench(randomBlocks(dice, 10, false, dice.chance(0.5)));
       const xml = xmlOf(template).replace('"digest":"', '$&edited');
       const again = await imported(xml);
       const [instance, other] = [template.start(), again.start()];
@@ -106,16 +107,22 @@ describe('the diagram of an export', () => {
         const [open, others] = [openIn(instance), openIn(other)];
         expect(others.map(({ name }) => name)).to.have.members(open.map(({ name }) => name));
         expect(other.view.state).to.equal(instance.view.state);
+        expect(triggersIn(other)).to.have.deep.members(triggersIn(instance));
         if (open.length === 0) break;
         const move = dice.pick(movesOf(instance.view, { withStarts: false }));
-        const { name, type } = open.find(({ id }) => id === move.node);
-        const twin = others.find((node) => node.name === name);
+        const { key, name, type } = instance.graph.nodes.find(({ id }) => id === move.node);
+        const twin =
+          type === 'handler'
+            ? other.graph.nodes.find((node) => node.key === key)
+            : others.find((node) => node.name === name);
         // A choice that jumps back may return as a loop, which has other labels.
         if (twin.type !== type) break;
-        if (make(instance, move)) make(other, { ...move, node: twin.id });
+        met[move.verb]++;
+        if (make(instance, move)) make(other, { ...move, node: twin.id, label: twin.label ?? move.label });
         met.moves++;
       }
     });
     expect(met.moves).to.be.above(100);
+    expect(met.arrive).to.be.above(10);
   });
 });

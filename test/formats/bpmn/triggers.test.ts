@@ -173,7 +173,7 @@ describe('a plain import', () => {
   it('takes a boundary event whose trigger is literal', async () => {
     const { view } = (await imported(drawing('P3D'))).start();
     expect(view.waits.map(({ due }) => due)).to.deep.equal(['2026-01-04T00:00:00.000Z']);
-    await failure(imported(drawing('${delay}')), 'INVALID_INPUT', /evaluates no trigger/);
+    await failure(imported(drawing('${delay}')), 'INVALID_INPUT', /its trigger has an expression/);
   });
 
   it('keeps the triggers of the previous version', async () => {
