@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
 import { Graftwork } from 'graftwork';
 
 export async function withFolder(work) {
@@ -52,6 +53,17 @@ export async function medians(rounds, ...works) {
   for (let round = 0; round <= rounds; round++)
     for (const [index, work] of works.entries()) times[index].push(await seconds(() => work(round)));
   return times.map((each) => percentile(each.slice(1), 0.5));
+}
+
+/** Another user asks for a worklist every 20 ms meanwhile. The time by which a timer is late counts as waiting. */
+export async function whileAsked(app, s, work) {
+  let isOver = false;
+  const waits = [];
+  const asking = async () => {
+    while (!isOver) waits.push((await seconds(() => pause(20).then(() => app.instances.worklist(s)))) - 0.02);
+  };
+  const [time] = await Promise.all([seconds(work).finally(() => (isOver = true)), asking()]);
+  return { time, p99: percentile(waits, 0.99) };
 }
 
 /** Does `work` so many times, in so many lanes side by side. */

@@ -1,5 +1,4 @@
 import { equal } from 'node:assert/strict';
-import { setTimeout as pause } from 'node:timers/promises';
 import {
   duration,
   growth,
@@ -8,8 +7,7 @@ import {
   megabytes,
   onFolder,
   peakMemory,
-  percentile,
-  seconds,
+  whileAsked,
   withFolder,
 } from './measure.js';
 import { releasedChain, runInstances, TEN_STEPS } from './workload.js';
@@ -28,28 +26,22 @@ export const prepare = (data, count, options) =>
     options,
   );
 
-/** Another user asks for a worklist every 20 ms meanwhile. The time by which a timer is late counts as waiting. */
 export const migrate = (data, template, options) =>
   onFolder(
     data,
     async (app, s) => {
-      let [isOver, migration] = [false, undefined];
-      const waits = [];
-      const asking = async () => {
-        while (!isOver)
-          waits.push((await seconds(() => pause(20).then(() => app.instances.worklist(s)))) - 0.02);
-      };
+      let migration;
       const migrating = async () => {
         migration = await app.instances.migrate(s, template, { toVersion: 2 });
         await app.projections.catchUp();
       };
-      const [time] = await Promise.all([seconds(migrating).finally(() => (isOver = true)), asking()]);
+      const { time, p99 } = await whileAsked(app, s, migrating);
       return {
         time,
         heap: liveHeap(),
         moved: migration.migrated.length,
         memory: peakMemory(),
-        p99: percentile(waits, 0.99),
+        p99,
       };
     },
     options,

@@ -21,3 +21,17 @@ export async function runInstances(app, s, template, { count, lanes = 256, steps
   await app.projections.catchUp();
   deepEqual((await app.instances.get(s, last)).events, 1 + steps.length);
 }
+
+/** A process that waits for the trigger, and then offers a step. */
+export async function deployWait(app, s, wait) {
+  const flow = [{ step: 'Wait', wait }, { step: 'Go on' }];
+  await app.templates.deploy(s, { name: 'Waiting', open: true, flow });
+  return 'Waiting';
+}
+
+export async function countOffered(app, s) {
+  let count = 0;
+  for (let page = {}; page.next || !page.items; count += page.items.length)
+    page = await app.instances.worklist(s, { limit: 1000, after: page.next });
+  return count;
+}
