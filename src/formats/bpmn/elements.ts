@@ -74,11 +74,14 @@ function stepFor(node: Element, reading: Reading, outer?: string): StepOutline {
 function startOrEnd(node: Element, reading: Reading): BlockOutline[] {
   const work = reading.behaviour?.workOf(node);
   const isThrown = (each: string) => each === 'Error' && is(node, 'EndEvent') && !reading.onlyNests;
-  const [trigger] = triggersOf(node).filter((each) => each !== 'Terminate' && !isThrown(each));
+  const isFirstKept = Boolean(work?.worker ?? work?.send ?? reading.starts.get(node));
+  const trigger = triggersOf(node).filter((each) => each !== 'Terminate' && !isThrown(each))[
+    Number(isFirstKept)
+  ];
   const meaning = is(node, 'StartEvent')
     ? 'is not watched: instances start through the API'
     : 'is not thrown: the path just ends';
-  if (trigger && !(work?.worker ?? work?.send) && !reading.starts.has(node))
+  if (trigger)
     reading.findings.add(
       'warning',
       'EVENT_IGNORED',

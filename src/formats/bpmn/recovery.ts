@@ -9,7 +9,7 @@ import { NetBuilder } from './net-builder.js';
 import type { Net } from './net.js';
 import { elementsOf } from './pools.js';
 import { Reduction } from './reduction.js';
-import { openingWith, startKeyOf, startTriggers } from './starts.js';
+import { openingWith, startTriggers } from './starts.js';
 import { Structuring } from './structuring/structuring.js';
 import { needsMoreThanNesting, obstacleIn, startsIn } from './support.js';
 import { Untangling } from './untangling.js';
@@ -71,7 +71,7 @@ export class Recovery implements Reading {
       const end = { leave: !isNested || keyOf(container) };
       const flow = new Structuring(net, this, this.crossings).run(end) ?? [];
       return {
-        flow: isNested || this.starts.size === 0 ? flow : openingWith(startKeyOf(container), flow),
+        flow: isNested ? flow : openingWith(container, this.starts, flow),
         on,
       };
     }

@@ -2,10 +2,10 @@
 import type { BlockOutline, ChoiceOutline } from '../../domain/process/model/outline.js';
 import { eventTriggerIn, type EventTrigger } from '../../domain/process/model/triggers.js';
 import { mapBlocks } from '../outline-tree.js';
-import { idOf, type Element } from './document.js';
+import { idOf, keyOf, nameOf, type Element } from './document.js';
 import { feelString } from './formulas.js';
 import { isAwaitable, startsIn, triggersOf } from './support.js';
-import type { Triggers } from './triggers.js';
+import { exportedTrigger, type Triggers } from './triggers.js';
 
 /** Holds the key of the start event, where the ways from several cross. */
 const STARTED_AT = '_startEvent';
@@ -25,8 +25,7 @@ export function startTriggers(process: Element, triggers: Triggers): Map<Element
 }
 
 /** The trigger decides only a choice that comes first. One that lies in stages asks what such a choice has noted. */
-export function openingWith(key: string, flow: BlockOutline[]): BlockOutline[] {
-  if (flow[0]?.key === key) return flow;
+function withChoiceFirst(key: string, flow: BlockOutline[]): BlockOutline[] {
   let opening: ChoiceOutline | undefined;
   const rest = mapBlocks(flow, (block) => {
     if (block.key !== key || !('choice' in block) || !block.branches.some(eventTriggerIn)) return block;
@@ -43,4 +42,19 @@ export function openingWith(key: string, flow: BlockOutline[]): BlockOutline[] {
     return { choice: 'Where did it start?', key: `${key}.noted`, branches: branches.map(({ then }) => then) };
   });
   return opening ? [opening, ...rest] : flow;
+}
+
+/** A process's flow, such that a start's trigger decides the choice among the start events, and no other. */
+export function openingWith(
+  process: Element,
+  starts: Map<Element, EventTrigger>,
+  flow: BlockOutline[],
+): BlockOutline[] {
+  const [[first], [event], key] = [flow, starts.keys(), startKeyOf(process)];
+  if (!event || first?.key === key) return flow;
+  if (!first || !('choice' in first) || !first.branches.some(eventTriggerIn))
+    return withChoiceFirst(key, flow);
+  // An event-based gateway right behind the start waits for a further event. In an export, the start decides it.
+  if (exportedTrigger(event)) return flow;
+  return [{ step: nameOf(event) || idOf(event), key: keyOf(event), compute: {} }, ...flow];
 }

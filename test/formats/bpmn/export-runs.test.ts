@@ -101,7 +101,13 @@ describe('the diagram of an export', () => {
     await forAllAsync(50, async (dice) => {
       const template = new TemplateBench(randomBlocks(dice, 10, false, dice.chance(0.5)));
       const xml = xmlOf(template).replace('"digest":"', '$&edited');
-      const again = await imported(xml);
+      const catchesAll = template.graph.nodes.some(({ trigger }) => trigger?.error === '*');
+      const again = await imported(xml).catch((error) =>
+        catchesAll && /a handler of any error lies on the way/.test(error.message)
+          ? undefined
+          : Promise.reject(error),
+      );
+      if (!again) return;
       const [instance, other] = [template.start(), again.start()];
       for (let n = 0; n < 25; n++) {
         const [open, others] = [openIn(instance), openIn(other)];

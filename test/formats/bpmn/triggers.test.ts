@@ -154,6 +154,20 @@ describe('a deployed event', () => {
 
   const x1 = '<eventBasedGateway id="x1"/>';
   const [M, T] = [caught('M1', message()), caught('T', timer('P1D'))];
+
+  it('behind a start with the same message waits for a second one', async () => {
+    const custom = {
+      s: start('s', message()),
+      x1,
+      M1: M,
+      T,
+      e: node('endEvent', 'e', '', '', message() + signal()),
+    };
+    const template = await executed(file(CAMUNDA_7, 's x1 M1 e, x1 T e', custom));
+    expect(template.start({}, { message: 'Paid' }).view.waits).to.have.length(2);
+    expect(warnings(template)).to.deep.equal(['EVENT_IGNORED e']);
+  });
+
   for (const [cause, paths, custom] of [
     [/non-interrupting/, 's A e, b e', { b: boundary('b', message(), 'cancelActivity="false"') }],
     [/of the kind escalation/, 's A e, b e', { b: boundary('b', '<escalationEventDefinition/>') }],
