@@ -3,6 +3,7 @@ import { changeInstance } from '../../../src/domain/process/changes/adapting.js'
 import { endWait, reschedule } from '../../../src/domain/process/running/ending-waits.js';
 import { retryStep } from '../../../src/domain/process/running/interrupting.js';
 import { setData } from '../../../src/domain/process/running/setting-data.js';
+import { startInstance } from '../../../src/domain/process/running/starting.js';
 import { completeStep } from '../../../src/domain/process/running/steps.js';
 import { planMigration } from '../../../src/domain/process/versions/migration.js';
 import { environment, TemplateBench } from '../../support/bench.js';
@@ -73,6 +74,37 @@ describe('a timer', () => {
       .act(reschedule, 'A', { due: '2026-01-09', label: 'P2D' })
       .change({ type: 'ChangeStep', node: 'A', set: { name: 'B' } });
     expect(dues(instance)).to.deep.equal([day(2), day(9)]);
+  });
+
+  it('goes on in a wait that takes its place, and warns where a move is dropped', () => {
+    const waiting = (step, timer) => ({ step, wait: { timer } });
+    const instance = on(2, started([waiting('Three days', 'P3D')]));
+    instance.template.redraft(outline([waiting('Five days', 'P5D')], { open: true })).release();
+    expect(dues(instance.migrate())).to.deep.equal([day(6)]);
+    instance.change({ type: 'ReplaceStep', node: 'Five days', step: waiting('Week', 'P7D') });
+    expect(dues(instance)).to.deep.equal([day(8)]);
+    instance.act(reschedule, 'Week', { due: day(20) });
+    expect(
+      codesOf(instance.check({ type: 'ChangeStep', node: 'Week', set: { wait: { timer: 'P8D' } } })),
+    ).to.deep.equal(['RESCHEDULE_DROPPED']);
+  });
+
+  it('that starts an instance takes its branch of the first choice, as long as that is first', () => {
+    const branches = [
+      { label: 'daily', timer: 'R/P1D', zone: 'UTC', flow: [] },
+      { label: 'order', message: 'Order', flow: [] },
+    ];
+    const template = new TemplateBench(
+      outline([{ choice: 'Why?', branches }], { start: [{ timer: 'R/P1D' }] }),
+    ).release();
+    const [{ data }] = startInstance(template.state, { trigger: { timer: 'R/P1D' } }, environment, {
+      at: day(2),
+      agent: 'engine',
+    });
+    expect(data.transitions.flatMap(({ label }) => label ?? [])).to.deep.equal(['daily']);
+    expect(
+      codesOf(template.check({ type: 'InsertSerial', from: 1, to: 'Why?', step: { step: 'X' } })),
+    ).to.deep.equal(['START_CHOICE']);
   });
 
   it('is refused if it cannot be read, and fails its node if it was computed', () => {

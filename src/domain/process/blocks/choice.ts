@@ -14,7 +14,11 @@ function* eventFaults(choice: Choice, { start, flow }: Process): Generator<Fault
     yield ['CONDITIONS', 'is decided by the first event, so it takes no condition, group or many.'];
   for (const branch of choice.branches) {
     const isPlainStart = branch.default && start && flow[0] === choice && !eventTriggerIn(branch);
-    const fault = isPlainStart ? undefined : branch.default ? 'cannot be the default.' : triggerFault(branch);
+    const fault = isPlainStart
+      ? undefined
+      : branch.default
+        ? 'is a default, which only the very first block of a process with start triggers may have.'
+        : triggerFault(branch);
     if (fault !== undefined)
       yield ['CONDITIONS', `is decided by the first event, and its branch "${branch.label}" ${fault}`];
   }

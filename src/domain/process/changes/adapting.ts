@@ -6,7 +6,7 @@ import { replayOn } from '../checks/history-rule.js';
 import type { Past } from '../checks/history.js';
 import { planRewinding } from '../checks/rewinding.js';
 import { controlFlowProblems } from '../checks/soundness.js';
-import { overdueTimers, timerProblems } from '../checks/timers.js';
+import { droppedReschedules, overdueTimers, timerProblems } from '../checks/timers.js';
 import { Builder, type Environment } from '../model/builder.js';
 import { difference } from '../model/graph.js';
 import type { Process } from '../model/model.js';
@@ -59,6 +59,7 @@ export function planReshaping(past: Past, process: Process, occasion: Occasion, 
         : [
             ...unprovenData(past.process, process, run),
             ...overdueTimers(process, run, past.run, occasion.now),
+            ...droppedReschedules(past, run),
           ],
     run,
     effects,

@@ -2,12 +2,13 @@ import { excerpt } from '../../json.js';
 import { problem, type ReportEntry } from '../../report.js';
 import { elementOf } from '../model/data-access.js';
 import type { Process } from '../model/model.js';
-import type { Node } from '../model/nodes.js';
-import { structureOf } from '../model/structure.js';
+import { awaitedAt, type Node } from '../model/nodes.js';
+import { structureOf, type Structure } from '../model/structure.js';
 import type { Occasion } from '../running/evaluation.js';
 import { Execution } from '../running/execution.js';
 import { scratchCopy, stateOf, type Transition, type WholeRun } from '../running/run.js';
 import { misfit } from '../running/step-values.js';
+import { waitsAt } from '../running/waits.js';
 import { dataFlowProblems } from './data-flow.js';
 import { isInHistory, type Past } from './history.js';
 import { Replay } from './replay.js';
@@ -19,6 +20,14 @@ function misfitValues(process: Process, past: WholeRun): ReportEntry[] {
     if (wanted === undefined) return [];
     return problem('HISTORY', `"${name}" already holds ${excerpt(value)}, which is not ${wanted}.`, [name]);
   });
+}
+
+/** When the waits that a change removes began, by the nodes before them. A wait in the same place goes on from there. */
+function replacedWaits(before: Structure, after: Structure, run: WholeRun): Map<string, string | undefined> {
+  const gone = [...run.nodes].filter(
+    ([id]) => waitsAt(run, id).length > 0 && !after.find(id) && !before.node(id).head,
+  );
+  return new Map(gone.map(([id, { enteredOn }]) => [before.node(id).previous.join(), enteredOn]));
 }
 
 /** Takes the instance itself to the node states of a replay. */
@@ -62,7 +71,11 @@ function follow(replay: Replay, past: Past, execution: Execution): void {
     if (state === 'ACTIVATED') offers.push(structure.node(node));
     else execution.set(structure.node(node), state, { ...details, backdated: replay.backdated.get(node) });
   }
-  for (const node of offers) execution.offer(node);
+  const replaced = replacedWaits(before, structure, past.run);
+  for (const node of offers)
+    execution.offer(node, {
+      enteredOn: awaitedAt(node).length > 0 ? replaced.get(node.previous.join()) : undefined,
+    });
 }
 
 /**

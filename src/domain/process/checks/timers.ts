@@ -9,6 +9,7 @@ import type { EventTrigger } from '../model/triggers.js';
 import { firstDue } from '../running/arming.js';
 import type { Run } from '../running/run.js';
 import { waitsAt, waitsIn } from '../running/waits.js';
+import type { Past } from './history.js';
 
 /** The literal timers that cannot be read. With `known`, only those that are not in that process too. */
 export function timerProblems(
@@ -57,5 +58,14 @@ export function overdueTimers(process: Process, run: Run, before: Run, now: stri
     if (due === undefined || due > now || waitsAt(before, node).some((wait) => wait.due === due)) return [];
     const message = `The timer of ${mention(structureOf(process).node(node))} has been due since ${due}, and will fire at once.`;
     return warning('TIMER_OVERDUE', message, [node]);
+  });
+}
+
+/** The timers that someone has moved, and that a change sets anew or withdraws. */
+export function droppedReschedules(before: Past, run: Run): ReportEntry[] {
+  return waitsIn(before.process, before.run).flatMap(({ node, due, rescheduled }) => {
+    if (!rescheduled || waitsAt(run, node).some((wait) => wait.due === due)) return [];
+    const message = `The timer of ${mention(structureOf(before.process).node(node))} was moved to ${due ?? ''}, which no longer holds.`;
+    return warning('RESCHEDULE_DROPPED', message, [node]);
   });
 }

@@ -22,6 +22,8 @@ export interface Armed extends EventTrigger {
   label?: string;
   /** When a timer is due. */
   due?: string;
+  /** True if someone has moved it. */
+  rescheduled?: boolean;
 }
 
 export const EVENT_KINDS = ['timer', 'message', 'signal', 'when'] as const;
@@ -52,4 +54,8 @@ export function triggerFault(
   return trigger.correlate !== undefined && trigger.message === undefined
     ? 'has correlate, but no message.'
     : undefined;
+}
+
+export function isSameTrigger(a: EventTrigger, b: EventTrigger): boolean {
+  return EVENT_KINDS.every((kind) => a[kind] === b[kind]) && (a.zone ?? 'UTC') === (b.zone ?? 'UTC');
 }

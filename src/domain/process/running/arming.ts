@@ -38,7 +38,7 @@ export function firstDue(timer: Timer, since: string, schedules: Schedules): str
   try {
     return schedules.first(timer, since);
   } catch (cause) {
-    throw new Error(`The timer ${excerpt(timer.timer)} cannot be used: ${messageOf(cause)}.`, { cause });
+    throw new Error(`Its timer cannot be used: ${messageOf(cause)}.`, { cause });
   }
 }
 

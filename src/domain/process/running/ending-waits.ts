@@ -70,7 +70,9 @@ export function reschedule(
     );
   const [{ node, wait }, moment] = [timer, isoTime(Date.parse(due))];
   if (wait.due === moment) return [];
-  const waits = waitsAt(state.run, node.id).map((each) => (each === wait ? { ...each, due: moment } : each));
+  const waits = waitsAt(state.run, node.id).map((each) =>
+    each === wait ? { ...each, due: moment, rescheduled: true } : each,
+  );
   const open = [{ node: node.id, name: node.name, work: { kind: 'wait', waits } as const }];
   return [
     {

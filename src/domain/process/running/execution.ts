@@ -168,7 +168,9 @@ export class Execution {
       if (awaited.length === 0) return workOffered(node, this.evaluator, this.run.nodes.get(node.id)?.work);
       return {
         kind: 'wait',
-        waits: awaited.map((each) => armed(each, this.evaluator, this.waitingSince(node))),
+        waits: awaited.map((each) =>
+          armed(each, this.evaluator, details?.enteredOn ?? this.waitingSince(node)),
+        ),
       };
     });
     return work ? this.set(node, 'ACTIVATED', { ...details, work }) : this;

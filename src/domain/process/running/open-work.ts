@@ -47,7 +47,10 @@ function refreshedWait(execution: Execution, node: Node, former?: Node): OpenWor
   );
   if (!waits || same(waits, had)) return [];
   const work = { kind: 'wait', waits } as const;
-  const subscription = ({ timer, zone, due, ...rest }: Armed) => ({ ...rest, isTimer: due !== undefined });
+  const subscription = ({ timer, zone, due, rescheduled, ...rest }: Armed) => ({
+    ...rest,
+    isTimer: due !== undefined,
+  });
   if (same(waits.map(subscription), had.map(subscription))) return [{ node: node.id, name: node.name, work }];
   execution.set(node, 'ACTIVATED', { work });
   return [];

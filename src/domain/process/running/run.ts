@@ -95,6 +95,8 @@ export interface Transition {
   automatic?: boolean;
   /** The event that ended the node's wait. */
   fired?: Fired;
+  /** For a wait that takes another's place: when that began. */
+  enteredOn?: string;
   /** What a step is to publish. */
   sends?: Sent;
   /** Marks an exit. */
@@ -267,7 +269,7 @@ export function applyTransition(run: Run, transition: Transition, now: string): 
     details.state === 'ACTIVATED' || (details.work && !details.result) ? undefined : run.nodes.get(node);
   const lease = details.state === 'SUSPENDED' ? before?.lease : details.lease;
   const record: NodeRun = { ...before, ...details, error: details.error, lease };
-  record.enteredOn = (round ? undefined : run.nodes.get(node)?.enteredOn) ?? now;
+  record.enteredOn = details.enteredOn ?? (round ? undefined : run.nodes.get(node)?.enteredOn) ?? now;
   if (details.work) record.offeredOn = now;
   if (details.reads) record.startedAt = time;
   if (details.label !== undefined) record.labels = details.labels;

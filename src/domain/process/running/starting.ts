@@ -4,9 +4,9 @@ import { own } from '../../json.js';
 import { stepsOf } from '../blocks/kinds.js';
 import { outdatedBindings } from '../model/binding.js';
 import type { Environment } from '../model/builder.js';
-import type { ChoiceBranch, Process, Values } from '../model/model.js';
+import type { Process, Values } from '../model/model.js';
 import { structureOf } from '../model/structure.js';
-import { EVENT_KINDS, eventTriggerIn } from '../model/triggers.js';
+import { eventTriggerIn, isSameTrigger } from '../model/triggers.js';
 import { requireReleased } from '../versions/design.js';
 import type { TemplateState } from '../versions/template.js';
 import { occasionOf } from './evaluation.js';
@@ -26,11 +26,7 @@ export interface StartOptions {
 function openingOf({ start, flow: [first] }: Process, trigger?: StartTrigger): Opening | undefined {
   if (!start || first?.type !== 'choice' || !first.branches.some(eventTriggerIn)) return undefined;
   const { source, next, ...fired } = trigger ?? {};
-  const isChosen = (branch: ChoiceBranch) =>
-    trigger
-      ? EVENT_KINDS.every((kind) => branch[kind] === trigger[kind]) && branch.zone === trigger.zone
-      : branch.default;
-  const branch = first.branches.find(isChosen);
+  const branch = first.branches.find((each) => (trigger ? isSameTrigger(each, trigger) : each.default));
   return branch && { node: first.id, label: branch.label, fired: trigger && fired };
 }
 

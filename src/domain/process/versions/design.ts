@@ -6,7 +6,7 @@ import {
   UnknownEntityException,
 } from '../../errors.js';
 import { same } from '../../json.js';
-import type { ReportEntry } from '../../report.js';
+import { warning, type ReportEntry } from '../../report.js';
 import { stepsOf } from '../blocks/kinds.js';
 import { applyChanges } from '../changes/apply.js';
 import type { Change } from '../changes/operations.js';
@@ -22,6 +22,7 @@ import { taskAt } from '../model/nodes.js';
 import type { Outline } from '../model/outline.js';
 import { patchBetween } from '../model/patch.js';
 import { structureOf } from '../model/structure.js';
+import { isSameTrigger } from '../model/triggers.js';
 import { firstDue } from '../running/arming.js';
 import { renumbered, withIdsFrom, withoutImpliedKeys } from './matching.js';
 import { succeeding, type FileFacts } from './succession.js';
@@ -155,12 +156,27 @@ export function draftWarnings(process: Process): ReportEntry[] {
   return dataFlowProblems(process).map((entry) => ({ ...entry, severity: 'warning' }));
 }
 
+/** A choice is decided by the start trigger only while it is the first block. */
+function lostOpening({ start = [], flow: [first] }: Process, after: Process): ReportEntry[] {
+  if (first?.type !== 'choice' || after.flow[0]?.id === first.id || !structureOf(after).find(first.id))
+    return [];
+  if (!first.branches.some((branch) => start.some((trigger) => isSameTrigger(branch, trigger)))) return [];
+  const message = `"${first.name}" is no longer the first block, so it waits for a further event instead of following the start's.`;
+  return [warning('START_CHOICE', message, [first.id])];
+}
+
 /** What a list of changes would do to the draft, which it opens from the latest release if there is none. */
 export function planTemplateChange(state: TemplateState, changes: Change[], environment: Environment) {
   const builder = new Builder(environment, state.nextId);
   const { process, edits, problems } = applyChanges(newestOf(state), changes, builder);
   const entries =
-    problems.length > 0 ? problems : [...draftWarnings(process), ...unprovenData(newestOf(state), process)];
+    problems.length > 0
+      ? problems
+      : [
+          ...draftWarnings(process),
+          ...unprovenData(newestOf(state), process),
+          ...lostOpening(newestOf(state), process),
+        ];
   return { entries, process, edits, steps: builder.steps, nextId: builder.nextId };
 }
 
