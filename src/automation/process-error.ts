@@ -12,3 +12,12 @@ export class ProcessError extends Error {
     super(message);
   }
 }
+
+export function isProcessError(thrown: unknown): thrown is ProcessError {
+  try {
+    return thrown instanceof ProcessError;
+  } catch {
+    // Even asking can throw, as for a revoked proxy.
+    return false;
+  }
+}

@@ -18,7 +18,7 @@ import type { Values } from '../domain/process/model/model.js';
 import type { Job, LeaseTerms } from '../domain/process/running/leasing.js';
 import { reasonFor } from '../messages/reason.js';
 import { ClaimSteps } from './claiming.js';
-import { ProcessError } from './process-error.js';
+import { isProcessError } from './process-error.js';
 
 export interface RunningJob extends Job {
   /** Aborts when the lease is lost or the worker stops. */
@@ -155,7 +155,7 @@ export class Worker {
             }),
       );
     const ending: Ending = this.stopping ? {} : await this.handle({ ...job, signal });
-    const thrown = 'error' in ending && ending.error instanceof ProcessError ? ending.error : undefined;
+    const thrown = 'error' in ending && isProcessError(ending.error) ? ending.error : undefined;
     if (!('outputs' in ending) && !thrown) return giveUp(ending.error);
     try {
       if (!thrown) return await send(new CompleteStep({ ...claim, ...ending }));
