@@ -148,6 +148,17 @@ describe('the data flow', () => {
     });
   }
 
+  it("is checked behind an exit that has left a loop's redo part", () => {
+    const flow = [
+      stages({ A: [loop('L', steps('Body'), [{ goto: 'C' }])], B: [writing()], C: steps('Last') }),
+    ];
+    const instance = new TemplateBench(outline(flow, { data: [{ name: 'x', type: 'integer' }] })).start();
+    instance.complete('Body').decide('L', 'repeat');
+    expect(
+      codesOf(instance.check({ type: 'AddDataEdge', node: 'Last', access: 'read', element: 'x' })),
+    ).to.deep.equal(['MISSING_DATA']);
+  });
+
   it('does not let an inner loop count on what only an outer pass will write', () => {
     const flow = [loop('Outer', [loop('Inner', [choice('Q', { a: [], b: steps('B') })]), writing()])];
     const instance = new TemplateBench(outline(flow, { data: [{ name: 'x', type: 'integer' }] }))

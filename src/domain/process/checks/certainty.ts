@@ -103,9 +103,9 @@ export class Certainty implements Facts {
     const [{ type, sequence, previous }, block] = [node, blockAt(node)];
     if (type === 'handler') return sureAtHandler(node, this);
     if (type === 'end') return sureOverAll(this.structure.sequencesOf(), END, this);
-    // A redo part runs while its loop has not been left.
+    // A redo part runs while its loop has not been left, and an exit from it cancels the loop's end.
     const from = (id: number) =>
-      sequence.role === 'redo' && id === sequence.entry ? this.before(id) : this.after(id);
+      sequence.role === 'redo' && id === sequence.entry ? this.entering(id) : this.after(id);
     return (block && kindOf(block).sureBefore?.(node, this, block)) ?? anyOf(previous.map(from));
   }
 
