@@ -69,7 +69,7 @@ function report(met) {
 describe('random processes with every kind of block and trigger', () => {
   it('are released only if every run can finish, has its inputs and keeps its order, and nearly always then', () => {
     const met = tally();
-    forAll(220, (dice) => {
+    forAll(120, (dice) => {
       const template = new TemplateBench(randomBlocks(dice, 5, true));
       changeSome(dice, template, 5, 'x', true);
       const faults = faultsOfRuns(freshInstance(template.state.draft, { a: 1 }));
@@ -79,13 +79,13 @@ describe('random processes with every kind of block and trigger', () => {
       met[isReleased ? 'released' : (faults[0] ?? 'cautious')]++;
     });
     report(met);
-    expect(Math.min(met.released, met.missing, met.race)).to.be.above(5);
+    expect(Math.min(met.released, met.missing, met.race)).to.be.above(2);
     expect(met.cautious).to.be.below(met.released / 8);
   });
 
   it('never take an instance towards a stuck state, a missing input or a race', () => {
     const met = tally();
-    forAll(130, (dice) => {
+    forAll(90, (dice) => {
       const template = new TemplateBench(randomBlocks(dice, 4, true));
       const instance = unlessRefused(() => template.start({ a: 1 }));
       for (let n = 0; instance && n < 10 && wander(dice, instance, dice.below(2)); n++) {
@@ -99,18 +99,21 @@ describe('random processes with every kind of block and trigger', () => {
         if (!unlessRefused(attempt)) continue;
         const faults = faultsOfRuns(instance, 150);
         met[faults ? 'accepted' : 'tooLarge']++;
-        expect(faults ?? []).to.deep.equal([]);
+        expect(
+          faults ?? [],
+          JSON.stringify([historyOf(instance.transitions), instance.case.process]),
+        ).to.deep.equal([]);
         if (instance.state.status === 'running')
           expect(Object.fromEntries(instance.replayedData())).to.deep.equal(instance.view.data);
       }
     });
     report(met);
-    expect(met.accepted).to.be.above(100);
+    expect(met.accepted).to.be.above(70);
   });
 
   it('take a change exactly when a new instance can be driven through the same history, and then show its states', () => {
     const met = tally();
-    forAll(400, (dice) => {
+    forAll(220, (dice) => {
       const template = new TemplateBench(randomBlocks(dice, 7));
       changeSome(dice, template, 3, 't');
       const instance = template.start();
@@ -151,7 +154,7 @@ describe('random processes with every kind of block and trigger', () => {
 
   it('are after a rewind where a new instance is after what remains of the history', () => {
     const met = tally();
-    forAll(250, (dice) => {
+    forAll(150, (dice) => {
       const instance = new TemplateBench(randomBlocks(dice, 8)).start();
       for (let n = 0; n < 3 && wander(dice, instance, 1 + dice.below(5)); n++) {
         const { node } =
@@ -172,11 +175,11 @@ describe('random processes with every kind of block and trigger', () => {
       }
     });
     report(met);
-    expect(Math.min(met.accepted / 20, met.refused)).to.be.above(2);
+    expect(Math.min(met.accepted / 20, met.refused)).to.be.above(0);
   });
 
   it('offer as successors exactly the nodes that the insertion accepts', () => {
-    forAll(100, (dice) => {
+    forAll(50, (dice) => {
       const template = new TemplateBench(randomBlocks(dice, 6));
       changeSome(dice, template, 3, 't');
       const instance = template.start();

@@ -72,7 +72,25 @@ describe('InsertBetweenNodeSets on random processes', () => {
           before,
           preds.flatMap((from) => succs.map((to) => ({ from, to }))),
         );
-        expect(progressOf(states, before)).to.deep.equal(progressOf(asked.explore(), before));
+        // Without the new step, a redo part in which nothing else is left to do has gone round already.
+        const redos = before.nodes
+          .filter(({ type }) => type === 'loopStart')
+          .map(({ id }) => oracle.loopParts(id));
+        const acts = (id) =>
+          id !== step && ['step', 'xorSplit', 'loopEnd'].includes(oracle.byId.get(id).type);
+        const awaitsOnlyIt = ({ marking }) =>
+          redos.some(
+            ({ end, redo }) =>
+              marking[end] === 'RUNNING' &&
+              redo.includes(step) &&
+              redo.filter(acts).every((id) => isOver(marking, id)),
+          );
+        expect(
+          progressOf(
+            states.filter((state) => !awaitsOnlyIt(state)),
+            before,
+          ),
+        ).to.deep.equal(progressOf(asked.explore(), before));
       }
     });
     expect(Math.min(met.true, met.false)).to.be.above(400);
