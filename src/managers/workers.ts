@@ -43,7 +43,11 @@ export class WorkerManager extends Manager {
   /** Runs `handler` for each step with this `worker`, or with an activity of this component, until it is stopped. */
   register(component: string, handler: JobHandler, options?: WorkerOptions): { stop(): Promise<void> } {
     if (this.stopped) throw new InvalidStateException('Graftwork is closed.');
-    const checked: object = readShape(Registration, { ...named<object>(options), component, handler }, 'worker');
+    const checked: object = readShape(
+      Registration,
+      { ...named<object>(options), component, handler },
+      'worker',
+    );
     // Code in this process is trusted with the steps of every group.
     const session: Session = {
       agent: options?.agent ?? `worker:${component}`,

@@ -142,7 +142,6 @@ export class Editor implements Tree {
   }
 
   /** The caller has made sure that the node belongs to a block of that type. */
-  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- it ties the result to the argument
   replace<B extends Block>(id: number, change: (block: B) => B): void {
     const node = this.node(id);
     this.cut(node, 1, [change(node.block as B)]);
