@@ -1,12 +1,11 @@
 import { repeated } from '../../collections.js';
 import { present } from '../../errors.js';
-import type { Builder } from '../model/builder.js';
 import { conditionsOf, labelsOf, type Choice, type ChoiceBranch, type Process } from '../model/model.js';
 import { lastIn, type Node, type Sequence } from '../model/nodes.js';
 import type { BranchOutline, ChoiceOutline } from '../model/outline.js';
 import { eventTriggerIn, triggerFault } from '../model/triggers.js';
-import type { Details, Execution } from '../running/execution.js';
 import { addWays, allOf, anyOf, FREE, unsure, type Fault, type Kind } from './kind.js';
+import type { Building, Details, Moves } from './ports.js';
 
 /** Only the choice that a process with start triggers opens with has a default: it is for a plain start. */
 function* eventFaults(choice: Choice, { start, flow }: Process): Generator<Fault> {
@@ -44,7 +43,7 @@ function* faultsOf(choice: Choice, process: Process): Generator<Fault> {
 }
 
 /** The branches that an instance takes. */
-function byConditions({ branches, many }: Choice, execution: Execution): string[] {
+function byConditions({ branches, many }: Choice, execution: Moves): string[] {
   const labels = [];
   for (const { label, condition } of branches) {
     if (condition && execution.holds(condition) && labels.push(label) && !many) break;
@@ -55,7 +54,7 @@ function byConditions({ branches, many }: Choice, execution: Execution): string[
   return [fallback.label];
 }
 
-function take(node: Node, labels: string[], execution: Execution, block: Choice, details?: Details): void {
+function take(node: Node, labels: string[], execution: Moves, block: Choice, details?: Details): void {
   execution.set(node, 'COMPLETED', {
     label: labels.join(', '),
     labels: block.many ? labels : undefined,
@@ -70,7 +69,7 @@ function labelOf({ branches }: Choice, { branch }: Sequence): string {
   return present(branches[branch], 'a branch').label;
 }
 
-export function buildBranch(outline: BranchOutline, choice: number, builder: Builder): ChoiceBranch {
+export function buildBranch(outline: BranchOutline, choice: number, builder: Building): ChoiceBranch {
   const { label, key, condition, flow } = outline;
   const trigger = eventTriggerIn(outline);
   return {
@@ -106,12 +105,14 @@ export const choice: Kind<Choice, ChoiceOutline> = {
   ],
 
   enter(node, execution, block) {
-    if (node.id === block.end) return execution.leave(node);
     const opening = execution.takeOpening(node);
-    if (opening) return take(node, [opening.label], execution, block, { fired: opening.fired });
-    if (conditionsOf(block).length === 0) return void execution.offer(node);
-    const labels = execution.attempt(node, () => byConditions(block, execution));
-    if (labels) take(node, labels, execution, block, { automatic: true });
+    if (node.id === block.end) execution.leave(node);
+    else if (opening) take(node, [opening.label], execution, block, { fired: opening.fired });
+    else if (conditionsOf(block).length === 0) execution.offer(node);
+    else {
+      const labels = execution.attempt(node, () => byConditions(block, execution));
+      if (labels) take(node, labels, execution, block, { automatic: true });
+    }
   },
   take,
 

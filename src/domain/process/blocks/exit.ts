@@ -2,13 +2,13 @@ import { present } from '../../errors.js';
 import type { Exit } from '../model/model.js';
 import type { Node } from '../model/nodes.js';
 import type { ExitOutline } from '../model/outline.js';
-import type { Execution } from '../running/execution.js';
 import { ABORT, DEPENDABLE, FREE, NEVER, type Kind } from './kind.js';
 import { enterStage } from './stages.js';
+import type { Moves } from './ports.js';
 
 // Every exit abandons all that is inside one enclosing block, and goes on at one known place.
 
-function take(node: Node, execution: Execution, { to }: Exit): void {
+function take(node: Node, execution: Moves, { to }: Exit): void {
   const { structure } = execution;
   const target = present(structure.targets.get(node.id), 'the target of an exit');
   const next = structure.node(target.node);

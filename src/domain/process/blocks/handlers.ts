@@ -1,11 +1,8 @@
 import { same } from '../../json.js';
-import type { Builder } from '../model/builder.js';
 import { START, triggerName, type Handler, type Section, type Step } from '../model/model.js';
 import { lastIn, type Node, type Part, type Range, type Sequence } from '../model/nodes.js';
 import { edgesOf, type HandlerOutline } from '../model/outline.js';
-import type { Structure } from '../model/structure.js';
 import { EVENT_KINDS, eventTriggerIn, triggerFault } from '../model/triggers.js';
-import type { Execution } from '../running/execution.js';
 import {
   addWays,
   allOf,
@@ -15,14 +12,14 @@ import {
   type Facts,
   type Fault,
   type FlowChange,
-  type Standing,
   type Survey,
   type Ways,
 } from './kind.js';
+import type { Building, Moves, Shape, Standing } from './ports.js';
 
 // Handlers belong to steps, sections and the process. Each is a flow of its block, which begins with a node of its own.
 
-export function buildHandler(outline: HandlerOutline, builder: Builder): Handler {
+export function buildHandler(outline: HandlerOutline, builder: Building): Handler {
   const { key, label, error, failure, writes, outputs, keepResult } = outline;
   const id = builder.newId();
   const trigger = eventTriggerIn(outline);
@@ -44,7 +41,7 @@ export function buildHandler(outline: HandlerOutline, builder: Builder): Handler
   };
 }
 
-export function buildHandlers(outlines: HandlerOutline[] = [], builder: Builder): Handler[] | undefined {
+export function buildHandlers(outlines: HandlerOutline[] = [], builder: Building): Handler[] | undefined {
   return outlines.length > 0 ? outlines.map((outline) => buildHandler(outline, builder)) : undefined;
 }
 
@@ -59,7 +56,7 @@ export function withHandlerFlows(handlers: Handler[] | undefined, change: FlowCh
 }
 
 /** The work that a handler guards, and all the handlers that do. */
-function guardedBy({ sequence }: Node, structure: Structure) {
+function guardedBy({ sequence }: Node, structure: Shape) {
   const block = sequence.owner?.block;
   const [first, all] = [structure.node(block?.id ?? START), structure.sequencesOf(block)];
   const work: Range = all.find(({ head }) => !head) ?? { from: first.order, to: first.order + 1 };
@@ -67,7 +64,7 @@ function guardedBy({ sequence }: Node, structure: Structure) {
 }
 
 /** Those that wait for an event do so from the moment at which their block is entered. */
-export function arm(handlers: Handler[] = [], execution: Execution): void {
+export function arm(handlers: Handler[] = [], execution: Moves): void {
   for (const handler of handlers)
     if (eventTriggerIn(handler) && execution.stateOf(handler.id) === 'NOT_ACTIVATED')
       execution.offer(execution.structure.node(handler.id));
@@ -81,14 +78,14 @@ export function guardedSince(handler: Node, { structure, run }: Standing): strin
 }
 
 /** Abandons the work that a handler guards, and its siblings. */
-export function interrupt(handler: Node, execution: Execution): void {
+export function interrupt(handler: Node, execution: Moves): void {
   const { work, handlers } = guardedBy(handler, execution.structure);
   for (const range of [work, ...handlers.filter((each) => each !== handler.sequence)])
     execution.abandon(range);
 }
 
 /** A handler that is reached in the ordinary way has outlived its block's work. */
-export function disarm({ sequence }: Node, execution: Execution): void {
+export function disarm({ sequence }: Node, execution: Moves): void {
   execution.abandon(sequence);
   execution.consider([sequence.exit]);
 }

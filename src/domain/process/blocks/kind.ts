@@ -1,4 +1,3 @@
-import type { Builder } from '../model/builder.js';
 import { conditionsOf, type Block } from '../model/model.js';
 import {
   contains,
@@ -10,9 +9,8 @@ import {
   type Sequence,
   type Spot,
 } from '../model/nodes.js';
-import type { Structure } from '../model/structure.js';
-import type { Details, Execution } from '../running/execution.js';
 import type { NodeState } from '../running/run.js';
+import type { Building, Details, Moves, Shape, Standing } from './ports.js';
 
 export type Border = Pick<Spot, 'type' | 'name'>;
 export type Fault = [code: string, complaint: string];
@@ -23,7 +21,7 @@ export const NEVER = -1n;
 
 /** What is known so far of the facts that are sure along a process. Each fact is a bit. */
 export interface Facts {
-  structure: Structure;
+  structure: Shape;
   before(node: number): bigint;
   /** The same, but also for a step that has been cancelled since. */
   entering(node: number): bigint;
@@ -50,13 +48,10 @@ export const FREE = 1;
 export const DEPENDABLE = 2;
 
 export interface Survey {
-  structure: Structure;
+  structure: Shape;
   waysOutOf(sequence: Sequence): Ways;
   complain(node: number, ...fault: Fault): void;
 }
-
-/** Where an instance stands. */
-export type Standing = Pick<Execution, 'structure' | 'run' | 'stateOf'>;
 
 /** All that the engine knows of one kind of block. */
 export interface Kind<B, Outline> {
@@ -64,7 +59,7 @@ export interface Kind<B, Outline> {
   noun: string;
   /** An outline with one of these fields is of this kind. */
   marks: string[];
-  build(outline: Outline, builder: Builder): B;
+  build(outline: Outline, builder: Building): B;
 
   parts(block: B): Part[];
   withFlows(block: B, change: FlowChange): B;
@@ -74,13 +69,13 @@ export interface Kind<B, Outline> {
   links?(block: B): [from: number, to: number][];
 
   /** All that one of its nodes waits for is over. By default, the node is passed. */
-  enter?(node: Node, execution: Execution, block: B): void;
+  enter?(node: Node, execution: Moves, block: B): void;
   /** Carries out the decision at one of its nodes. */
-  take?(node: Node, labels: string[], execution: Execution, block: B, details?: Details): void;
+  take?(node: Node, labels: string[], execution: Moves, block: B, details?: Details): void;
   /** One of its flows has come to its end. True if the block itself sees to what follows. */
-  ended?(sequence: Sequence, execution: Execution, block: B): boolean;
+  ended?(sequence: Sequence, execution: Moves, block: B): boolean;
   /** Goes round, if a change has left nothing more to do in this pass. */
-  resume?(block: B, execution: Execution): void;
+  resume?(block: B, execution: Moves): void;
 
   /** The state that users see, where that says more than the node's own. */
   shown?(node: Node, execution: Standing, block: B): NodeState | undefined;

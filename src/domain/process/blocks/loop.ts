@@ -2,16 +2,16 @@ import { present } from '../../errors.js';
 import { EXIT, lastNodeOf, REPEAT, type Loop } from '../model/model.js';
 import type { Node } from '../model/nodes.js';
 import type { LoopOutline } from '../model/outline.js';
-import type { Details, Execution } from '../running/execution.js';
 import { addWays, FREE, leftAt, ON, type Kind } from './kind.js';
+import type { Details, Moves } from './ports.js';
 
-function goRound(block: Loop, execution: Execution): void {
+function goRound(block: Loop, execution: Moves): void {
   const { structure } = execution;
   const { from, to } = structure.rangeOf(block);
   execution.goRound(structure.node(block.id), structure.nodesIn({ from: from + 1, to }));
 }
 
-function take(node: Node, [label]: string[], execution: Execution, block: Loop, details?: Details): void {
+function take(node: Node, [label]: string[], execution: Moves, block: Loop, details?: Details): void {
   const redo = present(execution.structure.sequencesOf(block)[1], 'the redo part');
   // The end runs while the redo part does, and completes only on exit.
   execution.set(node, label === REPEAT ? 'RUNNING' : 'COMPLETED', { label, ...details });
@@ -45,14 +45,16 @@ export const loop: Kind<Loop, LoopOutline> = {
 
   enter(node, execution, block) {
     const { repeatIf } = block;
-    if (node.id === block.id) return execution.leave(node);
-    if (!repeatIf) return void execution.offer(node);
-    const label = execution.attempt(node, () => {
-      if (!execution.holds(repeatIf)) return EXIT;
-      execution.countPass();
-      return REPEAT;
-    });
-    if (label !== undefined) take(node, [label], execution, block, { automatic: true });
+    if (node.id === block.id) execution.leave(node);
+    else if (!repeatIf) execution.offer(node);
+    else {
+      const label = execution.attempt(node, () => {
+        if (!execution.holds(repeatIf)) return EXIT;
+        execution.countPass();
+        return REPEAT;
+      });
+      if (label !== undefined) take(node, [label], execution, block, { automatic: true });
+    }
   },
   take,
   ended({ role }, execution, block) {

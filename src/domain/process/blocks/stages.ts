@@ -1,9 +1,7 @@
 import { groupBy, repeated } from '../../collections.js';
-import type { Builder } from '../model/builder.js';
 import type { Stage, Stages } from '../model/model.js';
 import { lastIn, type Node, type Sequence } from '../model/nodes.js';
 import type { StageOutline, StagesOutline } from '../model/outline.js';
-import type { Execution } from '../running/execution.js';
 import { isOver } from '../running/run.js';
 import {
   addWays,
@@ -14,14 +12,14 @@ import {
   ON,
   shownWhileInside,
   type Kind,
-  type Standing,
   type Survey,
   type Ways,
 } from './kind.js';
+import type { Building, Moves, Standing } from './ports.js';
 
 // The history holds the path through the stages without its cycles. A stage is on that path while its node is completed.
 
-export function buildStage({ stage: name, key, flow }: StageOutline, builder: Builder): Stage {
+export function buildStage({ stage: name, key, flow }: StageOutline, builder: Building): Stage {
   return { type: 'stage', id: builder.newId(), key, name, flow: builder.flow(flow) };
 }
 
@@ -49,7 +47,7 @@ function pathFrom(first: Node, standing: Standing): { path: Node[]; backTo?: Nod
 }
 
 /** Adds a stage to the path, or erases the path from there. */
-export function enterStage(stage: Node, execution: Execution): void {
+export function enterStage(stage: Node, execution: Moves): void {
   if (execution.stateOf(stage.id) !== 'COMPLETED') return execution.leave(stage);
   const erased = pathFrom(stage, execution).path.flatMap(({ sequence }) =>
     execution.structure.nodesIn(sequence),

@@ -4,9 +4,6 @@ import { lastNodeOf, type Step } from '../model/model.js';
 import type { Node } from '../model/nodes.js';
 import { edgesOf, type StepOutline } from '../model/outline.js';
 import { termsOf } from '../model/step-terms.js';
-import { sentBy } from '../running/arming.js';
-import type { Execution } from '../running/execution.js';
-import { inputsOf } from '../running/step-values.js';
 import {
   arm,
   buildHandlers,
@@ -16,17 +13,15 @@ import {
   withHandlerFlows,
 } from './handlers.js';
 import { DEPENDABLE, ON, unsure, type Kind } from './kind.js';
+import type { Moves } from './ports.js';
 
-function compute(node: Node, execution: Execution, block: Step): void {
-  const writes = execution.attempt(node, () => execution.evaluator.computed(block));
+function compute(node: Node, execution: Moves, block: Step): void {
+  const writes = execution.attempt(node, () => execution.computed(block));
   if (writes) execution.leave(node, { ...writes, reads: [], automatic: true });
 }
 
-function send(node: Node, execution: Execution, block: Step): void {
-  const { structure, run, evaluator } = execution;
-  const sends = execution.attempt(node, () =>
-    sentBy(block, inputsOf(structure.process, block, run), evaluator),
-  );
+function send(node: Node, execution: Moves, block: Step): void {
+  const sends = execution.attempt(node, () => execution.sent(block));
   if (sends)
     execution.leave(node, { sends, outputs: {}, reads: execution.availableTo(block), automatic: true });
 }
@@ -69,8 +64,8 @@ export const step: Kind<Step, StepOutline> = {
   links: (block) => [lastNodeOf(block), ...(block.on ?? []).map(({ id }) => id)].map((to) => [block.id, to]),
 
   enter(node, execution, block) {
-    if (node.type === 'merge') return execution.leave(node);
-    if (block.compute) compute(node, execution, block);
+    if (node.type === 'merge') execution.leave(node);
+    else if (block.compute) compute(node, execution, block);
     else if (block.send) send(node, execution, block);
     else execution.offer(node);
     if (execution.stateOf(node.id) !== 'COMPLETED') arm(block.on, execution);

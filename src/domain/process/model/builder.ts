@@ -3,6 +3,7 @@ import { problem, type ReportEntry } from '../../report.js';
 import type { RepositoryState } from '../../repository/repository.js';
 import { buildHandlers } from '../blocks/handlers.js';
 import { kindOfOutline } from '../blocks/kinds.js';
+import type { Building } from '../blocks/ports.js';
 import type { Expression, ExpressionLanguage } from './expressions.js';
 import type { Block, DataElement, Process, Step } from './model.js';
 import type { BlockOutline, Outline, StepOutline } from './outline.js';
@@ -21,7 +22,7 @@ export interface Environment {
 }
 
 /** Turns outlines into blocks: it numbers their nodes, binds their activities and parses their conditions. */
-export class Builder {
+export class Builder implements Building {
   readonly problems: ReportEntry[] = [];
   /** The IDs of the steps built so far. */
   readonly steps: number[] = [];

@@ -2,6 +2,7 @@ import { ensure } from '../../collections.js';
 import { present } from '../../errors.js';
 import type { Border } from '../blocks/kind.js';
 import { kindOf, sequencesIn, topSequences } from '../blocks/kinds.js';
+import type { Shape } from '../blocks/ports.js';
 import { END, lastNodeOf, rootOf, START, type Block, type Head, type Process } from './model.js';
 import {
   awaitedAt,
@@ -19,7 +20,7 @@ import {
 import { targetOf, type Jump } from './targets.js';
 
 /** The graph that follows from a process's tree, indexed both ways. */
-export class Structure implements Tree {
+export class Structure implements Tree, Shape {
   /** In reading order: a block's nodes are adjacent, and a loop's redo part follows its end node. */
   readonly nodes: Node[] = [];
   readonly gaps: Gap[] = [];

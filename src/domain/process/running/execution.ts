@@ -3,6 +3,7 @@ import { messageOf, present } from '../../errors.js';
 import { MAX_AUTOMATIC_PASSES, MAX_AUTOMATIC_TRANSITIONS } from '../../limits.js';
 import { disarm, guardedSince, interrupt } from '../blocks/handlers.js';
 import { kindOf } from '../blocks/kinds.js';
+import type { Details, Moves, Opening } from '../blocks/ports.js';
 import type { Expression } from '../model/expressions.js';
 import {
   conditionsOf,
@@ -26,7 +27,7 @@ import {
 } from '../model/nodes.js';
 import type { Structure } from '../model/structure.js';
 import { catcherOf, type Thrown } from '../model/targets.js';
-import { armed } from './arming.js';
+import { armed, sentBy } from './arming.js';
 import { Evaluator, type Occasion } from './evaluation.js';
 import {
   applyTransition,
@@ -36,19 +37,13 @@ import {
   type NodeRun,
   type NodeState,
   type Run,
+  type Sent,
   type Transition,
   type Work,
+  type Writes,
 } from './run.js';
+import { inputsOf } from './step-values.js';
 import { keepingHandover, workAt, workOffered } from './work.js';
-
-export type Details = Omit<Transition, 'node' | 'name' | 'state'>;
-
-/** The branch of a process's first choice that its start trigger, or the lack of one, has chosen. */
-export interface Opening {
-  node: number;
-  label: string;
-  fired?: Fired;
-}
 
 /** What a step's or handler's outputs see besides its result and the data. */
 export function localsOf({ caught, fired, work }: Partial<NodeRun> = {}): Values | undefined {
@@ -66,7 +61,7 @@ export function isAutomatic(node: Node): boolean {
 }
 
 /** Moves a run on by the rules of the blocks, and notes each transition. It checks nothing: its callers do. */
-export class Execution {
+export class Execution implements Moves {
   readonly transitions: Transition[] = [];
   readonly evaluator: Evaluator;
   /** A stack, so that parallel branches are entered in written order, each as far as it gets. */
@@ -203,6 +198,14 @@ export class Execution {
 
   holds(condition: Expression): boolean {
     return this.evaluator.holds(condition);
+  }
+
+  computed(step: Step): Writes {
+    return this.evaluator.computed(step);
+  }
+
+  sent(step: Step): Sent {
+    return sentBy(step, inputsOf(this.structure.process, step, this.run), this.evaluator);
   }
 
   leave(node: Node, details?: Details): void {
