@@ -1,6 +1,5 @@
 import type { Session } from '../../domain/access/session.js';
-import type { Values } from '../../domain/process/model/model.js';
-import type { NodeState } from '../../domain/process/running/run.js';
+import type { NodeState, OfferedTerms } from '../../domain/process/running/run.js';
 import { Declare } from '../../messages/message.js';
 import { flag, name, oneOf, optional, uuid } from '../../messages/rules.js';
 import { Is } from '../../messages/shape.js';
@@ -17,7 +16,7 @@ import { answer } from '../query.js';
 
 const WORK_STATES = ['ACTIVATED', 'RUNNING', 'SUSPENDED', 'FAILED'] as const satisfies NodeState[];
 
-export interface WorkItem {
+export interface WorkItem extends OfferedTerms {
   instance: string;
   /** The name of the instance's process. */
   process: string;
@@ -29,15 +28,6 @@ export interface WorkItem {
   group?: string;
   /** The component of the step's activity, or the name of its worker. */
   component?: string;
-  /** This and the next seven are what the step's terms gave. */
-  worker?: string;
-  assignee?: string;
-  users?: string[];
-  groups?: string[];
-  due?: string;
-  priority?: number;
-  form?: string;
-  inputs?: Values;
   /** What a decision can choose from. */
   labels?: string[];
   /** True if several of them may be chosen. */

@@ -16,8 +16,20 @@ export const NODE_STATES = [
 ] as const;
 export type NodeState = (typeof NODE_STATES)[number];
 
+/** What a step's terms gave when it was offered. */
+export interface OfferedTerms {
+  worker?: string;
+  assignee?: string;
+  users?: string[];
+  groups?: string[];
+  due?: string;
+  priority?: number;
+  form?: string;
+  inputs?: Values;
+}
+
 /** What a worklist shows of a node that waits for someone. */
-export interface Work {
+export interface Work extends OfferedTerms {
   /** A wait is on no worklist. */
   kind: 'step' | 'decision' | 'wait';
   waits?: Armed[];
@@ -27,15 +39,6 @@ export interface Work {
   labels?: string[];
   /** True if several labels may be chosen. */
   many?: boolean;
-  /** This and the following are what the step's terms gave when it was offered. */
-  worker?: string;
-  assignee?: string;
-  users?: string[];
-  groups?: string[];
-  due?: string;
-  priority?: number;
-  form?: string;
-  inputs?: Values;
   /** True once someone has overruled the assignee of its terms. */
   handedOver?: boolean;
 }
